@@ -1,0 +1,33 @@
+"""What the server under test offers. The mark `needs("name")` selects tests by it."""
+
+import functools
+
+from harness.environment import server_binary
+from harness.server import Server
+
+# Valkey forked from Redis 7.2 and counts on from there, so one scale serves both.
+FIRST_VERSION = {
+    "acl_read_write_patterns": (7, 0),
+    "async_loading": (7, 0),
+    "command_docs": (7, 0),
+    "key_specs": (7, 0),
+    "module_settings": (7, 0),
+    "module_acl_categories": (7, 2),
+}
+
+
+@functools.cache
+def supports(feature):
+    if feature in FIRST_VERSION:
+        return server_binary().version >= FIRST_VERSION[feature]
+    if feature == "atomic_slot_migration":
+        return server_binary().flavour == "valkey" and server_binary().version >= (9, 0)
+    if feature == "active_defrag":
+        return server_binary().allocator == "jemalloc" and _accepts_active_defrag()
+    raise KeyError(f"unknown server feature {feature!r}")
+
+
+def _accepts_active_defrag():
+    # Only the jemalloc bundled with the server can defragment, and the banner does not tell.
+    with Server(module=None) as server:
+        return server.admin.reply("CONFIG", "SET", "activedefrag", "yes") == "OK"
