@@ -1,0 +1,129 @@
+# `make help` lists the targets. Whatever has to be fetched goes into .cache/.
+
+PYTHON ?= python3
+PORT ?= 6379
+PREFIX ?= /usr/local
+DIST_DIR ?= dist
+FUZZ_SECONDS ?= 60
+SERVER ?= $(EXZSET_SERVER)
+
+BUILT_MODULE := target/release/libexzset.so
+BUILT_PANIC_MODULE := target/panic-probe/release/libexzset.so
+# Point these at other builds, and make uses those as they are.
+export EXZSET_MODULE ?= $(BUILT_MODULE)
+export EXZSET_PANIC_MODULE ?= $(BUILT_PANIC_MODULE)
+
+SOURCES := Cargo.toml Cargo.lock $(shell find src)
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+RELEASE := exzset-$(VERSION)-linux-$(shell uname -m)
+
+SERVERS := redis-6.2 redis-7.0 redis-8.2 valkey-9.1
+RUNS := $(foreach server,$(SERVERS),$(server)-resp2 $(server)-resp3)
+
+VENV := .cache/venv
+TAIR_VENV := .cache/tair-venv
+TEST_INPUTS := $(EXZSET_MODULE) $(EXZSET_PANIC_MODULE) $(VENV)/ready $(TAIR_VENV)/ready
+
+# Expanded only by recipes that use it, so `make install` and `make clean` need no Python.
+SCRIPT = $(if $(shell command -v $(PYTHON)),$(PYTHON) -m scripts,$(error \
+	$(PYTHON) is missing: install Python (Debian: `apt install python3 python3-venv`)))
+CARGO = $(SCRIPT).libclang cargo
+PYTEST := $(VENV)/bin/python -m pytest
+# Starts a shell command, and gives the rest of it the server's path in EXZSET_SERVER.
+with_server = EXZSET_SERVER=$$($(SCRIPT).servers "$(1)") && export EXZSET_SERVER &&
+
+.PHONY: help build run demo test test-rust test-all $(RUNS:%=test-%) lint memcheck fuzz bench \
+	bench-micro check-package install dist clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-14s %s\n", $$1, $$2 }' Makefile
+	@echo
+	@echo "SERVER= picks the server: a path, or one of $(SERVERS)."
+	@echo "ARGS= goes to the server (run), to pytest (test, test-all, memcheck) or to the benchmarks."
+
+build: $(BUILT_MODULE) ## Build target/release/libexzset.so
+
+run: $(EXZSET_MODULE) ## Start a server with the module on 127.0.0.1, data in data/ (PORT=6379)
+	@mkdir -p data
+	@$(call with_server,$(SERVER)) exec "$$EXZSET_SERVER" --bind 127.0.0.1 --port $(PORT) \
+		--dir data --appendonly yes --loadmodule "$(abspath $(EXZSET_MODULE))" $(ARGS)
+
+demo: $(EXZSET_MODULE) $(VENV)/ready ## Fill a medal table on a throw-away server and show it
+	@$(call with_server,$(SERVER)) \
+		$(VENV)/bin/python -m scripts.demo "$$EXZSET_SERVER" "$(EXZSET_MODULE)"
+
+test: test-rust $(TEST_INPUTS) ## Run the Rust tests, and the integration tests on one server
+	@$(SCRIPT).tools git nm
+	@$(call with_server,$(SERVER)) $(PYTEST) $(ARGS)
+
+test-rust: ## Run only the Rust tests
+	@$(CARGO) test --locked
+
+test-all: $(addprefix test-,$(filter-out $(SKIP),$(RUNS))) ## Run the integration tests on four servers, in RESP2 and RESP3 (SKIP=redis-7.0%)
+
+$(SERVERS:%=test-%-resp2): test-%-resp2: $(TEST_INPUTS)
+	@echo "$*, RESP2"
+	@$(call with_server,$*) EXZSET_RESP=2 $(PYTEST) $(ARGS)
+
+$(SERVERS:%=test-%-resp3): test-%-resp3: $(TEST_INPUTS)
+	@echo "$*, RESP3"
+	@$(call with_server,$*) EXZSET_RESP=3 $(PYTEST) $(ARGS)
+
+lint: $(VENV)/ready ## Check formatting, lints and types, in Rust and Python
+	@$(SCRIPT).tools cargo cargo-fmt cargo-clippy
+	cargo fmt --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
+	$(CARGO) clippy --locked --all-targets --all-features --manifest-path fuzz/Cargo.toml \
+		--target-dir target -- -D warnings
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
+
+# Valgrind only sees allocations that go through libc's malloc, as this Valkey's do.
+memcheck: $(TEST_INPUTS) ## Run the integration tests with the servers under valgrind
+	@$(SCRIPT).tools valgrind
+	@$(call with_server,$(or $(SERVER),valkey-9.1)) EXZSET_VALGRIND=1 $(PYTEST) $(ARGS)
+
+fuzz: ## Fuzz each parser (FUZZ_SECONDS=60)
+	@FUZZ_SECONDS=$(FUZZ_SECONDS) $(SCRIPT).libclang fuzz/run
+
+bench: $(EXZSET_MODULE) $(VENV)/ready ## Measure beside the native ZSET (PEER=another-module.so)
+	@$(call with_server,$(SERVER)) \
+		$(VENV)/bin/python -m benches $(if $(PEER),--peer "$(PEER)") $(ARGS)
+
+bench-micro: ## Run the micro-benchmarks of the set and the score code
+	@$(CARGO) bench --locked $(if $(ARGS),-- $(ARGS))
+
+check-package: $(VENV)/ready ## Build the packaged crate and a git clone elsewhere, and load each
+	@$(SCRIPT).tools git
+	@$(call with_server,$(SERVER)) $(SCRIPT).libclang $(PYTEST) tests/packaging/check_package.py
+
+install: $(EXZSET_MODULE) ## Copy the module to DESTDIR/PREFIX/lib/redis/modules (PREFIX=/usr/local)
+	install -D -m 755 "$(EXZSET_MODULE)" "$(DESTDIR)$(PREFIX)/lib/redis/modules/libexzset.so"
+
+dist: $(EXZSET_MODULE) ## Pack the module and the manual into dist/, with a checksum
+	rm -rf "$(DIST_DIR)/$(RELEASE)"
+	install -D -m 755 "$(EXZSET_MODULE)" "$(DIST_DIR)/$(RELEASE)/libexzset.so"
+	cp -R README.md LICENSE docs "$(DIST_DIR)/$(RELEASE)"
+	cd "$(DIST_DIR)" && tar --owner=0 --group=0 -czf $(RELEASE).tar.gz $(RELEASE) && rm -r $(RELEASE)
+	cd "$(DIST_DIR)" && sha256sum $(RELEASE).tar.gz > $(RELEASE).tar.gz.sha256
+
+clean: ## Remove all that was built or fetched; data/ stays
+	rm -rf target fuzz/target dist .cache .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find . -name __pycache__ -prune -exec rm -rf {} +
+
+# Cargo leaves a library alone if it need not change; `touch` tells make that it is current.
+$(BUILT_MODULE): $(SOURCES)
+	@$(CARGO) build --locked --release --target-dir target
+	@touch $@
+
+$(BUILT_PANIC_MODULE): $(SOURCES)
+	@$(CARGO) build --locked --release --target-dir target/panic-probe --features panic-probe
+	@touch $@
+
+$(VENV)/ready: requirements/dev.txt
+$(TAIR_VENV)/ready: requirements/tair.txt
+$(VENV)/ready $(TAIR_VENV)/ready:
+	@$(SCRIPT).environments $(@D) $^
+	@touch $@

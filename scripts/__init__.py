@@ -1,0 +1,1 @@
+"""What the Makefile runs. Apart from the demo, these need only the standard library."""
