@@ -1,0 +1,27 @@
+"""Leaderboards on the exzset Redis module, on one key or sharded over Redis Cluster."""
+
+from ._asyncio import AsyncLeaderboard
+from ._blocking import Leaderboard
+from ._errors import (
+    DimensionMismatchError,
+    LeaderboardError,
+    ModuleMissingError,
+    ShardMismatchError,
+)
+from ._model import Dimension, Entry, Member, Scores, Ties
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AsyncLeaderboard",
+    "Dimension",
+    "DimensionMismatchError",
+    "Entry",
+    "Leaderboard",
+    "LeaderboardError",
+    "Member",
+    "ModuleMissingError",
+    "Scores",
+    "ShardMismatchError",
+    "Ties",
+]

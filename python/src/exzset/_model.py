@@ -1,0 +1,58 @@
+"""The values that callers pass in and get back."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, TypeAlias
+
+Member: TypeAlias = str | bytes
+Scores: TypeAlias = Mapping[str, float]
+Ties: TypeAlias = Literal["ordinal", "shared", "dense"]
+
+
+@dataclass(frozen=True, slots=True)
+class Dimension:
+    """One part of a score. A later dimension only breaks the ties of the earlier ones.
+
+    The server sets a `stamped` dimension to its Unix time in milliseconds on each write. The
+    earlier time is the better one, so `stamped` implies `lower_is_better`.
+    """
+
+    name: str
+    _: KW_ONLY
+    lower_is_better: bool = False
+    stamped: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise TypeError(f"a dimension's name must be a str, not {type(self.name).__name__}")
+        if not self.name:
+            raise ValueError("a dimension's name must not be empty")
+        if self.stamped:
+            object.__setattr__(self, "lower_is_better", True)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A row of a board. Ranks count from 1, best first."""
+
+    rank: int
+    member: str
+    scores: dict[str, float]
+
+    @property
+    def member_bytes(self) -> bytes:
+        """The member as the server holds it, for members that are not text."""
+        return to_bytes(self.member, "a member")
+
+
+def to_bytes(text: str | bytes, what: str) -> bytes:
+    if isinstance(text, bytes):
+        return text
+    if not isinstance(text, str):
+        raise TypeError(f"{what} must be str or bytes, not {type(text).__name__}")
+    return text.encode("utf-8", "surrogateescape")
+
+
+def to_text(raw: bytes) -> str:
+    """Any bytes survive the way through this and `to_bytes`."""
+    return raw.decode("utf-8", "surrogateescape")
