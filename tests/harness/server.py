@@ -83,6 +83,10 @@ class Server:
         return self._process is not None and self._process.poll() is None
 
     @property
+    def pid(self):
+        return self._process.pid
+
+    @property
     def log(self):
         """All that the server has printed, over all its restarts."""
         return (self.directory / "server.log").read_text(errors="replace")

@@ -1,0 +1,88 @@
+"""A seeded run of mangled commands against a live primary and its replica."""
+
+import random
+import re
+
+import pytest
+
+from harness import ReplyError, follow, wait_for_sync, wait_until
+from harness.samples import CALLS, COMMANDS, KEYS, fill
+from harness.sets import assert_sound
+
+ROUNDS, COMMANDS_A_ROUND = 60, 60
+SAMPLE_WORDS = sorted({word for call in CALLS for word in call.words[1:]})
+JUNK = [
+    *["#", "##", "1#", "#1", "1##2", "(", "((", "[", "(#", "-", "+", "--", ".", "0x", "0x1p", "1e"],
+    *["nan", "1#nan", "inf", "-inf#inf", "1e999", "1e-999", "NOW", "-NOW"],
+    *["[^", "[a-", "\\", "*?[", "%s%n", "-0", "0", "1", "2", "3", "-1", "255", "256", "257"],
+    *["", " ", " 1", "1 ", "\0", "1\0", "\xff\xfe", "\r\n", "\r\n+OK\r\n", "9" * 400, "x" * 9000],
+    *["#".join("1" * count) for count in (3, 256, 257)],
+    *[str(number) for number in (2**31, 2**32, 2**63 - 1, -(2**63), 2**64)],
+]
+
+
+def mangled(generator):
+    name, *words = generator.choice(CALLS).words
+    for _ in range(generator.randint(1, 3)):
+        at = generator.randint(0, len(words))
+        word = generator.choice(generator.choice([JUNK, SAMPLE_WORDS]))
+        match generator.randrange(7):
+            case 0:
+                words.insert(at, word)
+            case 1:
+                del words[at : at + 1]
+            case 2:
+                words += words[at:]
+            case 3:
+                words[at : at + 1] = ["".join(words[at : at + 1]) + word]
+            case 4:
+                name = generator.choice(list(COMMANDS))
+            case _:
+                words[at : at + 1] = [word]
+    return name, *words
+
+
+def send(db, command):
+    """The reply, and the digest after it. MULTI keeps a blocking pop from waiting."""
+    digest = ("DEBUG", "DIGEST")
+    if not COMMANDS[command[0]].blocks:
+        return db.pipeline([command, digest], raise_errors=False)
+    _, queued, ran, after = db.pipeline(
+        [("MULTI",), command, ("EXEC",), digest], raise_errors=False
+    )
+    return (queued if isinstance(queued, ReplyError) else ran[0]), after
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_malformed_commands_get_one_reply_and_do_no_harm(start_server, seed):
+    primary, replica = start_server(tcp=True), start_server()
+    follow(replica, primary)
+    db, generator = primary.client(text=True), random.Random(seed)
+    accepted = refused = 0
+
+    for round_number in range(ROUNDS):
+        db("FLUSHALL")
+        fill(db)
+        if round_number % 4 == 0:
+            db.pipeline(("EXZADD", "a", f"{number % 5}#1", number) for number in range(140))
+        before = primary.digest()
+        for _ in range(COMMANDS_A_ROUND):
+            command = mangled(generator)
+            reply, after = send(db, command)
+            assert re.fullmatch("[0-9a-f]{40}", after), f"{command} did not give just one reply"
+            failed = isinstance(reply, ReplyError)
+            if failed:
+                assert str(reply).startswith(("ERR ", "WRONGTYPE ")), command
+            if failed or not COMMANDS[command[0]].writes:
+                assert after == before, command
+            before, accepted, refused = after, accepted + (not failed), refused + failed
+
+        for key in KEYS:
+            if db("TYPE", key) == "tairzset_":
+                assert_sound(db, key)
+        wait_for_sync(replica, primary)
+        assert replica.digest() == before
+
+    assert min(accepted, refused) > ROUNDS * COMMANDS_A_ROUND / 20
+    db("FLUSHALL")
+    wait_until(lambda: db.info("exzset")["exzset_used_memory"] == 0, "all memory is free")

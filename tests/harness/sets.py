@@ -1,0 +1,39 @@
+"""Making keys of a given size, and checking that one is sound."""
+
+import pytest
+
+SMALL, LARGE = 10, 3000
+
+both_encodings = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["small", "large"])
+
+
+def add_members(client, key, count, *, member="member:{}"):
+    """Adds members with three dimensions, in scattered order and with many ties."""
+
+    def batch(start):
+        yield from ("EXZADD", key)
+        for number in range(start, min(start + 500, count)):
+            yield f"{number * 7919 % 101}#{number % 3}#0.5"
+            yield member.format(number)
+
+    client.pipeline(tuple(batch(start)) for start in range(0, count, 500))
+
+
+def rows(client, key):
+    return client("EXZRANGE", key, 0, -1, "WITHSCORES")
+
+
+def assert_sound(client, key):
+    """The key is in order, and its ranks and scores agree with that order. Takes a text client."""
+    flat = rows(client, key)
+    members, scores = flat[::2], flat[1::2]
+    entries = [
+        ([float(number) for number in score.split("#")], member)
+        for score, member in zip(scores, members, strict=True)
+    ]
+    assert entries == sorted(entries)
+    assert not any("nan" in score for score in scores)
+    assert client("EXZCARD", key) == len(members) > 0
+    assert client("EXZMSCORE", key, *members) == scores
+    ranks = client.pipeline(("EXZRANK", key, member) for member in members)
+    assert ranks == list(range(len(members)))

@@ -1,0 +1,184 @@
+"""A seeded stream of every write command, and ways to compare what servers hold after it."""
+
+import itertools
+import random
+import threading
+
+from harness.client import ReplyError
+from harness.waiting import wait_until
+
+# Three keys of each width, so that they can be combined.
+WIDTHS = (1, 3, 17)
+MEMBERS = [
+    "",
+    "\0",
+    "\xff\r\n",
+    "long" * 700,
+    *(str(number) for number in range(100)),  # RDB stores these as integers.
+    *(f"player:{number}" for number in range(500)),
+]
+AWKWARD_NUMBERS = ["0.1", "-0", "inf", "-inf", "5e-324", "1.7976931348623157e308", "0x1.8p1"]
+
+
+class Workload:
+    """An endless iterator of commands on keys that start with `prefix`. The keys keep crossing
+    between the small and the large encoding. Without `clock`, the result depends only on `seed`."""
+
+    def __init__(self, seed, *, prefix="", clock=True):
+        self._random = random.Random(seed)
+        self._prefix = prefix
+        self._clock = clock
+        makers = [self._add_many, self._add, self._update, self._remove, self._pop, self._store]
+        self._commands = itertools.chain.from_iterable(
+            self._pick(*makers)(self._pick(*WIDTHS)) for _ in itertools.count()
+        )
+
+    def __iter__(self):
+        return self
+
+    def __next__(self):
+        return next(self._commands)
+
+    def take(self, count):
+        return list(itertools.islice(self, count))
+
+    def run(self, client, count):
+        for reply in client.pipeline(self.take(count), raise_errors=False):
+            check_reply(reply)
+
+    def _add_many(self, width):
+        members = self._random.sample(MEMBERS, self._pick(5, 40, 150))
+        pairs = [word for member in members for word in (self._score(width), member)]
+        yield "EXZADD", self._key(width), *pairs
+
+    def _add(self, width):
+        key, pair = self._key(width), (self._score(width), self._member())
+        options = self._pick("", "NX", "XX CH", "GT", "LT CH", "INCR", "XX GT INCR").split()
+        yield self._pick(("EXZADD", key, *options, *pair), ("EXZINCRBY", key, *pair))
+
+    def _update(self, width):
+        words = [*self._pick("", "", "NX", "XX", "GT", "LT").split(), "DIMS", width]
+        for dimension in self._random.sample(range(width), min(width, 2)):
+            stamp = self._clock and self._random.random() < 0.3
+            value = self._pick("NOW", "-NOW") if stamp else self._number()
+            words += [self._pick("INCR", "SET", "MAX", "MIN"), dimension, value]
+        yield "EXZUPDATE", self._key(width), self._member(), *words
+
+    def _remove(self, width):
+        key, start = self._key(width), self._random.randint(-5, 40)
+        low, high = sorted([self._member(), self._member()])
+        yield self._pick(
+            ("EXZREM", key, *self._random.sample(MEMBERS, 30)),
+            ("EXZREMRANGEBYRANK", key, start, self._pick(start + 20, -30, -1)),
+            ("EXZREMRANGEBYSCORE", key, f"({self._score(width)}", self._number()),
+            # With mixed scores, a replica must remove the same members from other blocks.
+            ("EXZREMRANGEBYLEX", key, f"[{low}", f"({high}"),
+        )
+
+    def _pop(self, width):
+        key, other = self._key(width), self._key(width)
+        end, count = self._pick("MIN", "MAX"), self._pick(1, 3, 70)
+        yield "EXZADD", key, self._score(width), self._member()  # So that nothing blocks.
+        yield self._pick(
+            (f"EXZPOP{end}", key, count),
+            (f"EXBZPOP{end}", other, key, 0),
+            ("EXZMPOP", 2, other, key, end, "COUNT", count),
+            ("EXBZMPOP", 0, 2, other, key, end, "COUNT", count),
+        )
+
+    def _store(self, width):
+        out, first, second = (self._key(width) for _ in range(3))
+        weights = ("WEIGHTS", self._pick(1, 0.1, 0), self._pick(1, -3))
+        options = (*weights, "AGGREGATE", self._pick("SUM", "MIN", "MAX"))
+        yield self._pick(
+            ("EXZUNIONSTORE", out, 2, first, second, *options),
+            ("EXZINTERSTORE", out, 2, first, second, *options),
+            ("EXZDIFFSTORE", out, 2, first, second),
+            ("EXZRANGESTORE", out, first, 2, 200, *self._pick("", "REV", "BYSCORE").split()),
+            ("EXZJOIN", f"{self._prefix}joined", 2, first, self._key(1)),
+        )
+
+    def _key(self, width):
+        return f"{self._prefix}{width}d:{self._random.randrange(3)}"
+
+    def _member(self):
+        return self._random.choice(MEMBERS)
+
+    def _score(self, width):
+        # Wide scores differ only at their ends, which makes for ties and long shared prefixes.
+        free = [self._number() for _ in range(min(width, 3))]
+        return "#".join(free[:1] + ["1"] * (width - len(free)) + free[1:])
+
+    def _number(self):
+        draw = self._random.random()
+        if draw < 0.03:
+            return self._random.choice(AWKWARD_NUMBERS)
+        return repr(self._random.uniform(-9, 9) if draw < 0.2 else self._random.randint(-3, 5))
+
+    def _pick(self, *choices):
+        return self._random.choice(choices)
+
+
+def check_reply(reply):
+    """Adding opposite infinities is the only way for a command of the workload to fail."""
+    if isinstance(reply, ReplyError) and "(NaN)" not in str(reply):
+        raise reply
+
+
+class Writer:
+    """Sends commands one by one from a thread, for as long as its `with` lasts.
+
+    `acknowledged` lists those that were answered. `in_flight` is the one that was not, if sending
+    ended with an exception of the type `until`; any other exception fails the test."""
+
+    def __init__(self, send, commands, *, until=()):
+        self.acknowledged = []
+        self.in_flight = None
+        self._failure = None
+        self._stopping = False
+        self._thread = threading.Thread(target=self._run, args=(send, commands, until))
+
+    def wait_for_more(self, count):
+        goal = len(self.acknowledged) + count
+        wait_until(lambda: len(self.acknowledged) >= goal or self._failure, "writes get through")
+        if self._failure:
+            raise self._failure
+
+    def __enter__(self):
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._stopping = True
+        self._thread.join()
+        if self._failure:
+            raise self._failure
+
+    def _run(self, send, commands, until):
+        try:
+            while not self._stopping:
+                self.in_flight = next(commands)
+                try:
+                    send(*self.in_flight)
+                except ReplyError as error:
+                    check_reply(error)
+                self.acknowledged.append(self.in_flight)
+                self.in_flight = None
+        except until:
+            pass
+        except Exception as error:
+            self._failure = error
+
+
+def contents(server, pattern="*"):
+    """Each key's rows, with the dense ranks that a reload has to work out anew."""
+    with server.client(protocol=2, text=True) as client:
+        keys = client("KEYS", pattern)
+        return {key: client("EXZPAGE", key, 0, 2**32, "TIES", "DENSE") for key in keys}
+
+
+def state(server):
+    """The digest and the rows. Either alone could hide a fault in the code that produces it."""
+    rows = contents(server)
+    assert rows, "an empty server is equal to any other empty server"
+    return server.digest(), rows

@@ -1,0 +1,29 @@
+"""Every command does the same inside MULTI and inside a script as it does alone."""
+
+from harness.samples import CALLS, each_call, fill
+
+
+def outcome(server, db, run):
+    db("FLUSHALL")
+    fill(db)
+    reply = run()
+    return str(reply) if isinstance(reply, Exception) else reply, server.digest()
+
+
+@each_call(CALLS)
+def test_in_multi(server, db, call):
+    def in_multi():
+        db.pipeline([("MULTI",), call.words])
+        (reply,) = db("EXEC")
+        return reply
+
+    assert outcome(server, db, in_multi) == outcome(server, db, lambda: db.reply(*call.words))
+
+
+@each_call(CALLS)
+def test_in_a_script(server, db, call):
+    def in_script():
+        script = "return redis.pcall(unpack(ARGV))"
+        return db.reply("EVAL", script, len(call.keys), *call.keys, *call.words)
+
+    assert outcome(server, db, in_script) == outcome(server, db, lambda: db.reply(*call.words))
