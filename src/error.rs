@@ -1,0 +1,135 @@
+//! Every way a command can fail. The messages are the replies.
+//!
+//! A message starts with the text of TairZset or Redis, which clients match on, and then names
+//! the cause.
+
+use std::fmt;
+
+use crate::limits;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    #[error("ERR wrong number of arguments for '{0}' command")]
+    Arity(&'static str),
+    #[error("WRONGTYPE Operation against a key holding the wrong kind of value")]
+    WrongType,
+
+    #[error("ERR syntax error: unexpected {0}")]
+    Unexpected(Quoted),
+    #[error("ERR syntax error: {0} is missing")]
+    Missing(&'static str),
+    #[error("ERR syntax error: expected {0}, got {1}")]
+    Expected(&'static str, Quoted),
+    #[error("ERR syntax error: {0}")]
+    Syntax(&'static str),
+    #[error("ERR syntax error, {0}")]
+    RangeOptions(&'static str),
+    #[error("ERR XX and NX options at the same time are not compatible")]
+    NxWithXx,
+    #[error("ERR GT, LT, and/or NX options at the same time are not compatible")]
+    GtWithLtOrNx,
+    #[error("ERR INCR option supports a single increment-element pair")]
+    IncrWithManyPairs,
+
+    #[error("ERR value is not an integer or out of range: {0} is {1}")]
+    NotInteger(&'static str, Quoted),
+    #[error("ERR value is not an integer or out of range: {0} must not be negative")]
+    Negative(&'static str),
+    #[error("ERR value is out of range: {0} must be a 64-bit integer, got {1}")]
+    NotRank(&'static str, Quoted),
+    #[error("ERR {0} should be greater than 0")]
+    NotPositive(&'static str),
+    #[error("ERR at least 1 input key is needed for '{0}' command")]
+    NoInputKeys(&'static str),
+    #[error("ERR LIMIT can't be negative: expected an integer from 0, got {0}")]
+    BadLimit(Quoted),
+    #[error("ERR invalid cursor: {0}")]
+    BadCursor(Quoted),
+    #[error("ERR timeout is not a float or out of range: {0}")]
+    BadTimeout(Quoted),
+    #[error("ERR timeout is negative")]
+    NegativeTimeout,
+    #[error("ERR timeout is out of range")]
+    HugeTimeout,
+
+    #[error("ERR score is not a valid format: {0}")]
+    Score(#[from] ScoreFault),
+    #[error("ERR min or max is not a float: {0}")]
+    ScoreBound(ScoreFault),
+    #[error("ERR min or max not valid string range item: {0} is not -, +, [member or (member")]
+    LexBound(Quoted),
+    #[error("ERR weight value is not a float: {0}")]
+    Weight(Quoted),
+    #[error("ERR resulting score is not a number (NaN): dimension {0} adds opposite infinities")]
+    NanResult(usize),
+
+    #[error("ERR dimension {dimension} is out of range: the key has dimensions 0 to {}", dims - 1)]
+    DimensionOutOfRange { dimension: i64, dims: usize },
+    #[error("ERR dimension {0} is named twice")]
+    DimensionTwice(usize),
+    #[error("ERR DIMS is needed to create a key")]
+    DimsNeeded,
+    #[error("ERR DIMS is out of range: a score has 1 to {} dimensions", limits::DIMENSIONS)]
+    DimsOutOfRange,
+    #[error("ERR DIMS does not match: the key has {key} dimensions, DIMS is {given}")]
+    DimsMismatch { key: usize, given: usize },
+
+    #[error("ERR the join has {0} dimensions, and the limit is {max}", max = limits::DIMENSIONS)]
+    JoinTooWide(usize),
+    #[error("ERR too many members: the limit is {} a key", limits::MEMBERS)]
+    TooManyMembers,
+    #[error("ERR value is out of range: the limit is {} repeats", limits::RANDOM_REPEATS)]
+    TooManyRepeats,
+    #[error("ERR value is out of range: the reply would pass the limit of 1 GiB")]
+    ReplyTooLarge,
+    #[error("ERR pattern is too long: the limit is {} bytes", limits::PATTERN_BYTES)]
+    PatternTooLong,
+}
+
+/// Why some text is not a score, or not one for this key.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum ScoreFault {
+    #[error("dimension {0} is {1}, which is not a number that a double can hold")]
+    NotNumber(usize, Quoted),
+    #[error("the limit is {} dimensions", limits::DIMENSIONS)]
+    TooManyDimensions,
+    #[error("the key has {key} dimensions, the score has {score}")]
+    KeyMismatch { key: usize, score: usize },
+    #[error("the first score has {first} dimensions, another has {other}")]
+    MixedScores { first: usize, other: usize },
+    #[error("one input has {first} dimensions, another has {other}")]
+    MixedInputs { first: usize, other: usize },
+}
+
+/// A user's bytes, cut short and escaped so that they stay data in a reply or a log line.
+#[derive(Debug, PartialEq)]
+pub struct Quoted(Box<str>);
+
+impl From<&[u8]> for Quoted {
+    #[cold]
+    fn from(bytes: &[u8]) -> Self {
+        const SHOWN: usize = 40;
+        let more = if bytes.len() > SHOWN { "..." } else { "" };
+        let shown = bytes[..bytes.len().min(SHOWN)].escape_ascii();
+        Self(format!("'{shown}{more}'").into())
+    }
+}
+
+impl fmt::Display for Quoted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quoted_bytes_cannot_end_a_reply_or_flood_it() {
+        assert_eq!(Quoted::from(&b"a\r\n\0\xff"[..]).to_string(), r"'a\r\n\x00\xff'");
+        assert_eq!(Quoted::from(&[b'x'; 9000][..]).to_string().len(), 45);
+    }
+}

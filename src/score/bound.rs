@@ -1,0 +1,46 @@
+//! The ends of a range of scores or of members.
+
+use super::Score;
+use crate::error::{Error, Result, ScoreFault};
+
+/// The first dimensions of a score, or all of them. Only those given are compared.
+#[derive(Clone, Debug)]
+pub struct ScoreBound {
+    pub prefix: Score,
+    pub exclusive: bool,
+}
+
+impl ScoreBound {
+    /// Reads `3#2` or `(3#2`.
+    pub fn parse(text: &[u8]) -> Result<Self> {
+        let exclusive = text.first() == Some(&b'(');
+        let prefix = Score::parse(&text[usize::from(exclusive)..]).map_err(Error::ScoreBound)?;
+        Ok(Self { prefix, exclusive })
+    }
+
+    /// Fails if the bound has more dimensions than the key.
+    pub fn require_within(&self, dims: usize) -> Result<(), ScoreFault> {
+        if self.prefix.dims() < dims { Ok(()) } else { self.prefix.require_dims(dims) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LexBound<'a> {
+    Lowest,
+    Highest,
+    Member { member: &'a [u8], exclusive: bool },
+}
+
+impl<'a> LexBound<'a> {
+    /// Reads `-`, `+`, `[member` or `(member`.
+    pub fn parse(text: &'a [u8]) -> Result<Self> {
+        match text {
+            b"-" => Ok(Self::Lowest),
+            b"+" => Ok(Self::Highest),
+            [bracket @ (b'[' | b'('), member @ ..] => {
+                Ok(Self::Member { member, exclusive: *bracket == b'(' })
+            }
+            _ => Err(Error::LexBound(text.into())),
+        }
+    }
+}

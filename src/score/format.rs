@@ -1,0 +1,164 @@
+//! Writes a dimension as `%.17g` does, or with the fewest digits that read back the same.
+
+use std::io::{Cursor, Write};
+
+use smallvec::SmallVec;
+
+use super::Dimension;
+
+const PRECISION: i32 = 17;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// `%.17g`, as TairZset writes.
+    Compatible,
+    Shortest,
+}
+
+/// A reusable buffer for the text of a score.
+#[derive(Default)]
+pub struct Text(SmallVec<[u8; 128]>);
+
+impl Text {
+    /// Replaces the contents with `dimensions`, joined by `#`.
+    pub fn of(&mut self, dimensions: impl IntoIterator<Item = Dimension>, format: Format) -> &[u8] {
+        self.0.clear();
+        for dimension in dimensions {
+            self.push_dimension(*dimension, format);
+            self.0.push(b'#');
+        }
+        self.0.pop();
+        &self.0
+    }
+
+    fn push(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn push_zeros(&mut self, count: usize) {
+        self.0.resize(self.0.len() + count, b'0');
+    }
+
+    #[inline]
+    fn push_dimension(&mut self, value: f64, format: Format) {
+        let integer = value as i64;
+        if integer as f64 == value && value.abs() < 1e17 {
+            return self.push(itoa::Buffer::new().format(integer).as_bytes());
+        }
+        if value < 0.0 {
+            self.0.push(b'-');
+        }
+        match (value.abs(), format) {
+            (f64::INFINITY, _) => self.push(b"inf"),
+            (magnitude, Format::Compatible) => self.push_decimal(Decimal::rounded(magnitude)),
+            (magnitude, Format::Shortest) => self.push_decimal(Decimal::shortest(magnitude)),
+        }
+    }
+
+    /// The layout of `%g`: no trailing zeros, and an exponent only for the very small or large.
+    fn push_decimal(&mut self, decimal: Decimal) {
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(decimal.digits);
+        let exponent = decimal.exponent + digits.len() as i32 - 1;
+        let digits = digits.trim_end_matches('0').as_bytes();
+        match exponent {
+            -4..0 => {
+                self.push(b"0.");
+                self.push_zeros((-exponent - 1) as usize);
+                self.push(digits);
+            }
+            0..PRECISION => self.push_with_point(digits, exponent as usize + 1),
+            _ => {
+                self.push_with_point(digits, 1);
+                self.push(if exponent < 0 { b"e-" } else { b"e+" });
+                self.push_zeros(usize::from(exponent.abs() < 10));
+                self.push(itoa::Buffer::new().format(exponent.abs()).as_bytes());
+            }
+        }
+    }
+
+    fn push_with_point(&mut self, digits: &[u8], whole_digits: usize) {
+        let (whole, fraction) = digits.split_at(whole_digits.min(digits.len()));
+        self.push(whole);
+        if fraction.is_empty() {
+            self.push_zeros(whole_digits - whole.len());
+        } else {
+            self.0.push(b'.');
+            self.push(fraction);
+        }
+    }
+}
+
+/// `digits * 10^exponent`, for a positive finite double.
+struct Decimal {
+    digits: u64,
+    exponent: i32,
+}
+
+impl Decimal {
+    fn shortest(value: f64) -> Self {
+        Self::from_text(ryu::Buffer::new().format_finite(value).as_bytes())
+    }
+
+    /// Correctly rounded to 17 significant digits.
+    fn rounded(value: f64) -> Self {
+        if (1e-15..1e15).contains(&value) {
+            return Self::rounded_in_128_bits(value);
+        }
+        let mut text = Cursor::new([0; 32]);
+        write!(text, "{value:.16e}").expect("17 digits and an exponent fit");
+        Self::from_text(&text.get_ref()[..text.position() as usize])
+    }
+
+    /// `value * 10^scale` is `mantissa * 5^scale` shifted right, and in this range the product
+    /// fits 128 bits. So the result is exact, at a fraction of the cost of the general method.
+    fn rounded_in_128_bits(value: f64) -> Self {
+        const POWERS_OF_FIVE: [u128; 33] = {
+            let (mut powers, mut i) = ([1; 33], 1);
+            while i < powers.len() {
+                powers[i] = powers[i - 1] * 5;
+                i += 1;
+            }
+            powers
+        };
+        let mantissa = u128::from(value.to_bits() & ((1 << 52) - 1) | 1 << 52);
+        let log2 = (value.to_bits() >> 52) as i32 - 1023;
+        let scaled = |scale: i32| {
+            let product = mantissa * POWERS_OF_FIVE[scale as usize];
+            let digits = shift_right_to_even(product, (52 - log2 - scale) as u32) as u64;
+            Self { digits, exponent: -scale }
+        };
+        // 1233 / 4096 is log10(2), which gives the decimal exponent or one less.
+        let scale = PRECISION - 1 - ((log2 * 1233) >> 12);
+        let decimal = scaled(scale);
+        if decimal.digits < 10_u64.pow(PRECISION as u32) { decimal } else { scaled(scale - 1) }
+    }
+
+    /// Reads the output of a Rust float printer: `12.5`, `0.001`, `1.25e-7`.
+    fn from_text(text: &[u8]) -> Self {
+        let mut decimal = Self { digits: 0, exponent: 0 };
+        let mut past_point = false;
+        for (at, &byte) in text.iter().enumerate() {
+            match byte {
+                b'.' => past_point = true,
+                b'e' => {
+                    let exponent =
+                        str::from_utf8(&text[at + 1..]).ok().and_then(|e| e.parse::<i32>().ok());
+                    decimal.exponent += exponent.expect("the printer writes a valid exponent");
+                    break;
+                }
+                digit => {
+                    decimal.digits = decimal.digits * 10 + u64::from(digit - b'0');
+                    decimal.exponent -= i32::from(past_point);
+                }
+            }
+        }
+        decimal
+    }
+}
+
+/// `value / 2^shift` rounded to the nearest integer, a tie to the even one.
+pub(super) fn shift_right_to_even(value: u128, shift: u32) -> u128 {
+    let (quotient, twice_remainder) = (value >> shift, (value & ((1 << shift) - 1)) << 1);
+    quotient + u128::from(twice_remainder + (quotient & 1) > 1 << shift)
+}

@@ -1,0 +1,96 @@
+//! Scores: parsing, printing, comparing, arithmetic and range bounds.
+
+mod bound;
+mod format;
+mod hex;
+mod packed;
+mod parse;
+#[cfg(test)]
+mod tests;
+
+use ordered_float::NotNan;
+use smallvec::{SmallVec, smallvec};
+
+pub use bound::{LexBound, ScoreBound};
+pub use format::{Format, Text};
+pub(crate) use packed::leading_word;
+pub use packed::{Packed, PackedBuf};
+pub use parse::parse_dimension;
+
+use crate::error::{Error, Result, ScoreFault};
+use crate::limits;
+
+pub type Dimension = NotNan<f64>;
+
+/// One to 256 dimensions, compared left to right.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Score(SmallVec<[Dimension; 4]>);
+
+impl Score {
+    pub fn zero(dims: usize) -> Self {
+        Self(smallvec![Dimension::default(); dims])
+    }
+
+    /// Reads `3#2#4`.
+    pub fn parse(text: &[u8]) -> Result<Self, ScoreFault> {
+        let mut score = SmallVec::new();
+        let mut rest = Some(text);
+        while let Some(text) = rest {
+            if score.len() == limits::DIMENSIONS {
+                return Err(ScoreFault::TooManyDimensions);
+            }
+            let dimension;
+            (dimension, rest) = parse::first_dimension(text);
+            score.push(dimension.map_err(|bad| ScoreFault::NotNumber(score.len(), bad.into()))?);
+        }
+        Ok(Self(score))
+    }
+
+    pub fn dims(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn dimensions(&self) -> &[Dimension] {
+        &self.0
+    }
+
+    pub fn dimensions_mut(&mut self) -> &mut [Dimension] {
+        &mut self.0
+    }
+
+    pub fn pack(&self) -> PackedBuf {
+        self.0.iter().copied().collect()
+    }
+
+    /// Fails unless this is a whole score for a key of `dims` dimensions.
+    pub fn require_dims(&self, dims: usize) -> Result<(), ScoreFault> {
+        if self.dims() == dims {
+            return Ok(());
+        }
+        Err(ScoreFault::KeyMismatch { key: dims, score: self.dims() })
+    }
+
+    /// Adds `other` dimension by dimension.
+    pub fn plus(mut self, other: Packed) -> Result<Self> {
+        for (index, (sum, term)) in self.0.iter_mut().zip(other.dimensions()).enumerate() {
+            *sum = checked_sum(*sum, term).ok_or_else(|| Error::NanResult(index))?;
+        }
+        Ok(self)
+    }
+}
+
+impl FromIterator<Dimension> for Score {
+    fn from_iter<I: IntoIterator<Item = Dimension>>(dimensions: I) -> Self {
+        Self(dimensions.into_iter().collect())
+    }
+}
+
+/// `None` for opposite infinities.
+pub fn checked_sum(a: Dimension, b: Dimension) -> Option<Dimension> {
+    Dimension::new(*a + *b).ok()
+}
+
+/// How unions and intersections treat an undefined product or sum.
+pub fn nan_to_zero(value: f64) -> Dimension {
+    Dimension::new(value).unwrap_or_default()
+}

@@ -1,0 +1,145 @@
+//! A set too large for one block: the skiplist and the member index, kept in step.
+
+use std::ops::Range;
+
+use super::block::{Block, HEADER, Record};
+use super::hash::Hash;
+use super::index::{Index, Slot};
+use super::memory::{Relocator, size_class};
+use super::skiplist::{Place, Skiplist};
+use super::{Entry, Written};
+
+#[derive(Clone)]
+#[repr(C)]
+pub struct Large {
+    /// Spare, like the start of a block, for [`super::handle`].
+    pub header: [u8; HEADER],
+    pub list: Skiplist,
+    index: Index,
+}
+
+impl Large {
+    /// Builds a set from ascending blocks and the hashes of their members, in the same order.
+    /// `None` if a member occurs twice.
+    pub fn from_blocks(
+        blocks: impl Iterator<Item = Block>,
+        mut hashes: impl ExactSizeIterator<Item = Hash>,
+    ) -> Option<Self> {
+        let mut slots = Vec::with_capacity(hashes.len());
+        let list = Skiplist::from_blocks(blocks.zip(0..).map(|(block, leaf)| {
+            slots.extend(hashes.by_ref().take(block.len()).map(|hash| Slot::new(hash, leaf)));
+            block
+        }));
+        slots.sort_unstable();
+        let set = Self { header: [0; HEADER], list, index: Index::from_sorted(&slots) };
+        let mut collisions =
+            slots.chunk_by(|a, b| a.hash() == b.hash()).filter(|run| run.len() > 1);
+        let has_duplicate = collisions.any(|run| {
+            let mut members: Vec<_> = set.entries_of(run).map(|entry| entry.member).collect();
+            members.sort_unstable();
+            members.windows(2).any(|pair| pair[0] == pair[1])
+        });
+        (!has_duplicate).then_some(set)
+    }
+
+    /// The entries that sorted `slots` stand for.
+    fn entries_of<'a>(&'a self, slots: &[Slot]) -> impl Iterator<Item = Entry<'a>> {
+        slots.chunk_by(|a, b| a == b).flat_map(|same| {
+            let (hash, view) = (same[0].hash(), self.list.view(same[0].leaf()));
+            let tagged = view.tagged(hash).map(move |at| view.record(at).entry());
+            tagged.filter(move |entry| Hash::of(entry.member) == hash)
+        })
+    }
+
+    #[inline]
+    pub fn find(&self, member: &[u8], hash: Hash) -> Option<Place> {
+        self.index.leaves(hash).find_map(|leaf| {
+            let block = self.list.block(leaf);
+            block.prefetch();
+            Some(Place { leaf, at: block.view().find(member, hash)? })
+        })
+    }
+
+    /// Adds the record's member or gives it the record's score.
+    pub fn insert(&mut self, record: Record, hash: Hash) -> Written {
+        // The slot and the new leaf are both likely cache misses: wait for them together.
+        self.index.prefetch(hash);
+        let route = self.list.route(record.bytes);
+        let Some(old) = self.find(record.entry().member, hash) else {
+            let leaf = self.list.insert(record, route, &mut self.index);
+            self.index.insert(hash, leaf);
+            return Written::Added;
+        };
+        if self.list.view(old.leaf).record(old.at).score() == record.score() {
+            return Written::Unchanged;
+        }
+        if self.list.len() == 1 {
+            self.list =
+                Skiplist::from_blocks([Block::from_records([record].into_iter())].into_iter());
+            self.index.retarget(hash, old.leaf, 0);
+            return Written::Changed;
+        }
+        self.list.remove(old, 1, &mut self.index);
+        let leaf = self.list.insert(record, route, &mut self.index);
+        self.index.retarget(hash, old.leaf, leaf);
+        Written::Changed
+    }
+
+    /// Removes a member, which must not be the last.
+    pub fn remove(&mut self, place: Place, hash: Hash) {
+        self.index.remove(hash, place.leaf);
+        self.list.remove(place, 1, &mut self.index);
+    }
+
+    /// Removes some ranks, but not all, a leaf at a time.
+    pub fn remove_ranks(&mut self, mut ranks: Range<usize>) {
+        while !ranks.is_empty() {
+            let place = self.list.locate(ranks.start);
+            let view = self.list.view(place.leaf);
+            let count = ranks.len().min(view.len() - place.at);
+            self.index.remove_all(view.records(place.at..place.at + count), place.leaf);
+            self.list.remove(place, count, &mut self.index);
+            ranks.end -= count;
+        }
+    }
+
+    /// All records in one block.
+    pub fn to_block(&self) -> Block {
+        let leaves =
+            std::iter::successors(Some(self.list.locate(0).leaf), |&leaf| self.list.next(leaf));
+        Block::from_records(leaves.flat_map(|leaf| self.list.view(leaf).all()))
+    }
+
+    /// About `count` entries in the order of their hashes, and the next cursor.
+    pub fn scan(&self, cursor: u64, count: usize) -> (u64, Vec<Entry<'_>>) {
+        let mut slots = Vec::new();
+        let next = u32::try_from(cursor)
+            .ok()
+            .and_then(|start| self.index.scan(Hash(start), count, &mut slots));
+        slots.sort_unstable();
+        (next.map_or(0, |hash| hash.0.into()), self.entries_of(&slots).collect())
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        size_class(size_of::<Self>()) + self.list.heap_bytes() + self.index.heap_bytes()
+    }
+
+    /// Returns whether there are more steps.
+    pub fn relocate(&mut self, step: usize, relocator: &mut impl Relocator) -> bool {
+        self.list.relocate(step, relocator) | self.index.relocate(step, relocator)
+    }
+
+    #[cfg(any(test, feature = "check-invariants"))]
+    pub fn check(&self) {
+        assert_eq!(self.index.check(), self.list.len());
+        for leaf in self.list.check() {
+            super::check_block(self.list.view(leaf));
+            for (at, record) in self.list.view(leaf).all().enumerate() {
+                let member = record.entry().member;
+                let found =
+                    self.find(member, Hash::of(member)).expect("a member is not in the index");
+                assert_eq!((found.leaf, found.at), (leaf, at));
+            }
+        }
+    }
+}

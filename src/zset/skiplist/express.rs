@@ -1,0 +1,233 @@
+//! A block of an express lane: up to 64 entries, each with a separator, a child and a span.
+//!
+//! A search does not follow the separators' pointers. It skips the prefix that they all share and
+//! compares the next eight bytes, which the block keeps as numbers. Only a tie there, which is
+//! rare even if all scores are equal, reads the separators themselves.
+
+use std::cmp::Ordering;
+use std::mem;
+
+use super::{Links, Span};
+use crate::score::leading_word;
+use crate::zset::arena::Id;
+use crate::zset::memory::Relocator;
+
+pub const FANOUT: usize = 64;
+const INLINE_PREFIX: usize = 32;
+
+pub type Separator = Box<[u8]>;
+
+#[derive(Clone)]
+#[repr(C)]
+pub struct Express {
+    pub links: Links,
+    /// The lane that this block is in, from 1.
+    pub lane: u32,
+    len: u32,
+    /// Every separator starts with the same `prefix_len` bytes, copied here if they are few.
+    prefix_len: usize,
+    inline_prefix: [u8; INLINE_PREFIX],
+    /// The eight bytes of each separator that follow the prefix.
+    words: [u64; FANOUT],
+    children: [Id; FANOUT],
+    records: [u32; FANOUT],
+    scores: [u32; FANOUT],
+    separators: [Separator; FANOUT],
+}
+
+impl Express {
+    pub fn new(lane: usize) -> Self {
+        Self {
+            links: Links::ALONE,
+            lane: lane as u32,
+            len: 0,
+            prefix_len: 0,
+            inline_prefix: [0; INLINE_PREFIX],
+            words: [0; FANOUT],
+            children: [0; FANOUT],
+            records: [0; FANOUT],
+            scores: [0; FANOUT],
+            separators: std::array::from_fn(|_| Separator::default()),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    pub fn child(&self, slot: usize) -> Id {
+        self.children[slot]
+    }
+
+    pub fn set_child(&mut self, slot: usize, child: Id) {
+        self.children[slot] = child;
+    }
+
+    #[cfg(any(test, feature = "check-invariants"))]
+    pub fn separator(&self, slot: usize) -> &[u8] {
+        &self.separators[slot]
+    }
+
+    pub fn span(&self, slot: usize) -> Span {
+        Span { records: self.records[slot], scores: self.scores[slot] }
+    }
+
+    pub fn set_span(&mut self, slot: usize, span: Span) {
+        (self.records[slot], self.scores[slot]) = (span.records, span.scores);
+    }
+
+    pub fn records_before(&self, slot: usize) -> usize {
+        self.records[..slot].iter().sum::<u32>() as usize
+    }
+
+    pub fn scores_before(&self, slot: usize) -> usize {
+        self.scores[..slot].iter().sum::<u32>() as usize
+    }
+
+    pub fn total(&self) -> Span {
+        Span::new(self.records_before(self.len()), self.scores_before(self.len()))
+    }
+
+    /// The entry that holds `rank` of the block's `total` records, and the rank within it.
+    pub fn slot_with_rank(&self, rank: u32, total: u32) -> (usize, u32) {
+        // Counts from the nearer end: the top of a leaderboard is the far one.
+        if rank < total / 2 {
+            let (mut slot, mut before) = (0, 0);
+            while before + self.records[slot] <= rank {
+                before += self.records[slot];
+                slot += 1;
+            }
+            (slot, rank - before)
+        } else {
+            let (mut slot, mut before) = (self.len(), total);
+            while before > rank {
+                slot -= 1;
+                before -= self.records[slot];
+            }
+            (slot, rank - before)
+        }
+    }
+
+    /// The last entry whose separator is not above `probe`.
+    #[inline]
+    pub fn slot_for(&self, probe: &[u8]) -> usize {
+        let (start, rest) = probe.split_at(self.prefix_len.min(probe.len()));
+        if self.prefix_len > 0 {
+            match start.cmp(self.prefix()) {
+                Ordering::Less => return 0,
+                Ordering::Greater => return self.len() - 1,
+                Ordering::Equal => {}
+            }
+        }
+        let (word, words) = (leading_word(rest), &self.words[1..self.len()]);
+        let below = words.partition_point(|&other| other < word);
+        if words.get(below) != Some(&word) {
+            return below;
+        }
+        let tied = words[below..].partition_point(|&other| other == word);
+        below
+            + self.separators[1 + below..][..tied]
+                .partition_point(|separator| **separator <= *probe)
+    }
+
+    fn prefix(&self) -> &[u8] {
+        self.inline_prefix
+            .get(..self.prefix_len)
+            .unwrap_or_else(|| &self.separators[1][..self.prefix_len])
+    }
+
+    /// Works out the prefix and the words anew.
+    fn summarize(&mut self) {
+        let len = self.len();
+        self.prefix_len =
+            if len > 2 { shared_len(&self.separators[1], &self.separators[len - 1]) } else { 0 };
+        let inline = self.prefix_len.min(INLINE_PREFIX);
+        self.inline_prefix[..inline].copy_from_slice(&self.separators[1][..inline]);
+        for slot in 1..len {
+            self.words[slot] = leading_word(&self.separators[slot][self.prefix_len..]);
+        }
+    }
+
+    /// Adds an entry. Only the first of an empty block goes to slot 0, with an empty separator.
+    pub fn insert(&mut self, slot: usize, separator: Separator, child: Id, span: Span) {
+        let len = self.len();
+        let keeps_prefix = len > 2 && separator.starts_with(self.prefix());
+        self.words.copy_within(slot..len, slot + 1);
+        self.children.copy_within(slot..len, slot + 1);
+        self.records.copy_within(slot..len, slot + 1);
+        self.scores.copy_within(slot..len, slot + 1);
+        self.separators[slot..=len].rotate_right(1);
+        self.len += 1;
+        self.children[slot] = child;
+        self.set_span(slot, span);
+        self.separators[slot] = separator;
+        if keeps_prefix {
+            self.words[slot] = leading_word(&self.separators[slot][self.prefix_len..]);
+        } else {
+            self.summarize();
+        }
+    }
+
+    /// Removes an entry, and returns the separator that is no longer needed.
+    pub fn remove(&mut self, slot: usize) -> Separator {
+        let len = self.len();
+        self.words.copy_within(slot + 1..len, slot);
+        self.children.copy_within(slot + 1..len, slot);
+        self.records.copy_within(slot + 1..len, slot);
+        self.scores.copy_within(slot + 1..len, slot);
+        self.separators[slot..len].rotate_left(1);
+        self.len -= 1;
+        let separator = mem::take(&mut self.separators[if slot == 0 { 0 } else { len - 1 }]);
+        if self.len <= 2 {
+            self.summarize();
+        }
+        separator
+    }
+
+    /// Moves the entries from `slot` on to a new block. Returns it with the separator before it.
+    pub fn split_off(&mut self, slot: usize) -> (Separator, Self) {
+        let mut right = Self::new(self.lane as usize);
+        let separator = mem::take(&mut self.separators[slot]);
+        right.take_entries(self, slot);
+        self.summarize();
+        (separator, right)
+    }
+
+    /// Takes all entries of the next block, which `separator` stood in front of.
+    pub fn append(&mut self, separator: Separator, mut right: Self) {
+        right.separators[0] = separator;
+        self.take_entries(&mut right, 0);
+    }
+
+    fn take_entries(&mut self, other: &mut Self, from: usize) {
+        for slot in from..other.len() {
+            let to = self.len();
+            self.children[to] = other.children[slot];
+            self.set_span(to, other.span(slot));
+            self.separators[to] = mem::take(&mut other.separators[slot]);
+            self.len += 1;
+        }
+        other.len = from as u32;
+        self.summarize();
+    }
+
+    pub fn relocate(&mut self, relocator: &mut impl Relocator) {
+        for separator in &mut self.separators {
+            let mut bytes = mem::take(separator).into_vec();
+            relocator.vec(&mut bytes);
+            *separator = bytes.into_boxed_slice();
+        }
+    }
+}
+
+/// The shortest bytes that are above `low` and not above `high`.
+pub fn separator_between(low: &[u8], high: &[u8]) -> Separator {
+    high[..=shared_len(low, high)].into()
+}
+
+fn shared_len(a: &[u8], b: &[u8]) -> usize {
+    let whole_words =
+        a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0).take_while(|(a, b)| a == b);
+    let start = whole_words.count() * 8;
+    start + a[start..].iter().zip(&b[start..]).take_while(|(a, b)| a == b).count()
+}

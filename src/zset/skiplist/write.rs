@@ -1,0 +1,209 @@
+//! Inserts and removes records, and splits and merges the leaves that hold them.
+
+use std::ops::Range;
+
+use super::express::separator_between;
+use super::{Leaf, Links, NONE, Place, Route, Skiplist, Span};
+use crate::zset::arena::{Arena, Id};
+use crate::zset::block::{Block, Record, Room, View};
+
+const LEAF: Room = Room { records: 64, bytes: 4096 };
+/// Long records still share a leaf, or each would need a separator as long as itself.
+const LEAF_OF_LONG_RECORDS: Room = Room { records: 8, bytes: 32768 };
+/// A leaf within this looks for a sibling to merge with.
+const THIN: Room = Room { records: LEAF.records / 4, bytes: LEAF.bytes / 4 };
+
+/// Whether a leaf has room for this much. A record that is larger than any room stays alone.
+fn has_room(records: usize, bytes: usize) -> bool {
+    records == 1 || LEAF.holds(records, bytes) || LEAF_OF_LONG_RECORDS.holds(records, bytes)
+}
+
+/// Whether merging or building may fill a leaf this far, which leaves it room to grow.
+pub fn leaf_holds(records: usize, bytes: usize) -> bool {
+    has_room(records * 4 / 3, bytes * 4 / 3)
+}
+
+/// Is told when records change their leaf.
+pub trait Tracker {
+    fn moved(&mut self, records: View, from: Id, to: Id);
+}
+
+impl Skiplist {
+    /// Builds a list in linear time from at least one block. The blocks must ascend and have
+    /// records. Their ids count from 0.
+    pub fn from_blocks(blocks: impl Iterator<Item = Block>) -> Self {
+        let mut list = Self {
+            leaves: Arena::new(),
+            express: Arena::new(),
+            root: NONE,
+            height: 0,
+            total: Span::default(),
+            epoch: 0,
+            record_bytes: 0,
+            owned_bytes: 0,
+        };
+        let mut last = None;
+        for block in blocks {
+            list.record_bytes += block.view().record_bytes();
+            let leaf = list.new_leaf(block);
+            if let Some(last) = last.replace(leaf) {
+                let separator = separator_between(
+                    list.last_record(last).bytes,
+                    list.view(leaf).record(0).bytes,
+                );
+                list.attach(0, last, leaf, separator, Span::default());
+            } else {
+                list.add_lane(leaf);
+            }
+            list.add_span(leaf, list.leaves[leaf].span_of(list.block(leaf).len()));
+            list.update_continuation(leaf);
+        }
+        list
+    }
+
+    fn new_leaf(&mut self, block: Block) -> Id {
+        self.owned_bytes += block.heap_bytes();
+        self.leaves.insert(Leaf { block, links: Links::ALONE })
+    }
+
+    fn free_leaf(&mut self, leaf: Id) {
+        self.owned_bytes -= self.leaves.remove(leaf).block.heap_bytes();
+    }
+
+    /// Changes a leaf's block, and keeps count of what it has allocated.
+    #[inline]
+    fn edit<T>(&mut self, leaf: Id, change: impl FnOnce(&mut Block) -> T) -> T {
+        let block = &mut self.leaves[leaf].block;
+        self.owned_bytes -= block.heap_bytes();
+        let result = change(block);
+        self.owned_bytes += block.heap_bytes();
+        result
+    }
+
+    fn last_record(&self, leaf: Id) -> Record<'_> {
+        self.view(leaf).record(self.block(leaf).len() - 1)
+    }
+
+    /// Inserts a record that is not yet there, given its route. Returns its leaf.
+    pub fn insert(&mut self, record: Record, route: Route, tracker: &mut impl Tracker) -> Id {
+        let mut leaf =
+            if route.epoch == self.epoch { route.leaf } else { self.route(record.bytes).leaf };
+        while !has_room(
+            self.block(leaf).len() + 1,
+            self.view(leaf).record_bytes() + record.bytes.len(),
+        ) {
+            self.split_leaf(leaf, record, tracker);
+            leaf = self.route(record.bytes).leaf;
+        }
+        let (len, at) = (self.block(leaf).len(), self.view(leaf).count_below(record.bytes));
+        let new_score = self.edit(leaf, |block| block.insert(at, record));
+        self.record_bytes += record.bytes.len();
+        self.add_span(leaf, Span::new(1, new_score.into()));
+        if at == 0 {
+            self.update_continuation(leaf);
+        }
+        if at == len {
+            self.update_continuation(self.leaves[leaf].links.next);
+        }
+        leaf
+    }
+
+    /// Splits a leaf that has no room for `record`. If one part is empty, `record` belongs there.
+    fn split_leaf(&mut self, leaf: Id, record: Record, tracker: &mut impl Tracker) {
+        let view = self.view(leaf);
+        let (len, record_at) = (view.len(), view.count_below(record.bytes));
+        let appends = record_at == len && self.next(leaf).is_none();
+        let needs_own_leaf = len == 1 || !has_room(2, record.bytes.len());
+        let at = if appends || needs_own_leaf { record_at } else { len / 2 };
+
+        let low = if at == 0 { record } else { view.record(at - 1) };
+        let high = if at == len { record } else { view.record(at) };
+        let separator = separator_between(low.bytes, high.bytes);
+        let block = Block::from_records(view.records(at..len));
+        let new_scores = block.view().new_scores(0..len - at);
+
+        let right = self.new_leaf(block);
+        tracker.moved(self.view(right), leaf, right);
+        self.attach(0, leaf, right, separator, Span::default());
+        self.set_continuation(leaf, at > 0 && self.leaves[leaf].links.continues_score);
+        let lost_scores = self.edit(leaf, |block| block.remove(at..len));
+        self.add_span(leaf, Span::default() - Span::new(len - at, lost_scores));
+        self.add_span(right, Span::new(len - at, new_scores));
+        if 0 < at && at < len {
+            self.update_continuation(right);
+        }
+    }
+
+    /// Removes `count` records of one leaf. At least one record must remain in the list.
+    pub fn remove(&mut self, Place { leaf, at }: Place, count: usize, tracker: &mut impl Tracker) {
+        let range: Range<usize> = at..at + count;
+        let (len, bytes, links) =
+            (self.block(leaf).len(), self.view(leaf).record_bytes(), self.leaves[leaf].links);
+        if count == len {
+            self.add_span(leaf, Span::default() - self.leaves[leaf].span_of(len));
+            self.record_bytes -= bytes;
+            let separator = self.detach(0, leaf, links.slot());
+            self.discard(separator);
+            self.free_leaf(leaf);
+            self.update_continuation(links.next);
+            return self.mend(links.parent, tracker);
+        }
+        let lost_scores = self.edit(leaf, |block| block.remove(range.clone()));
+        let remaining_bytes = self.view(leaf).record_bytes();
+        self.record_bytes -= bytes - remaining_bytes;
+        self.add_span(leaf, Span::default() - Span::new(count, lost_scores));
+        if range.start == 0 {
+            self.update_continuation(leaf);
+        }
+        if range.end == len {
+            self.update_continuation(links.next);
+        }
+        if THIN.holds(len - count, remaining_bytes) {
+            self.merge_thin_leaf(leaf, tracker);
+        }
+    }
+
+    fn merge_thin_leaf(&mut self, leaf: Id, tracker: &mut impl Tracker) {
+        let fits = |&(left, right): &(Id, Id)| {
+            let (left, right) = (self.view(left), self.view(right));
+            leaf_holds(left.len() + right.len(), left.record_bytes() + right.record_bytes())
+        };
+        let Some((left, right)) = self.sibling_pairs(0, leaf).find(fits) else { return };
+        let merged = Block::from_records(self.view(left).all().chain(self.view(right).all()));
+        // The sibling keeps its id, so only the thin leaf's few records count as moved.
+        let survivor = if leaf == left { right } else { left };
+        tracker.moved(self.view(leaf), leaf, survivor);
+        self.edit(survivor, |block| *block = merged);
+        let links = self.leaves[left].links;
+        self.leaves[survivor].links.continues_score = links.continues_score;
+        let separator = self.fuse(0, left, survivor);
+        self.discard(separator);
+        self.free_leaf(leaf);
+        self.mend(links.parent, tracker);
+    }
+
+    /// Tidies up after `parent` has lost a leaf.
+    fn mend(&mut self, parent: Id, tracker: &mut impl Tracker) {
+        self.mend_express(parent);
+        while let Some((from, to)) = self.leaves.compact() {
+            self.renumber(0, to);
+            tracker.moved(self.view(to), from, to);
+        }
+    }
+
+    /// Works out anew whether `leaf`, if there is one, starts on the last score of the one before.
+    fn update_continuation(&mut self, leaf: Id) {
+        if leaf != NONE {
+            let ties =
+                |previous| self.last_record(previous).score() == self.view(leaf).record(0).score();
+            self.set_continuation(leaf, self.previous(leaf).is_some_and(ties));
+        }
+    }
+
+    fn set_continuation(&mut self, leaf: Id, continues: bool) {
+        let before = std::mem::replace(&mut self.leaves[leaf].links.continues_score, continues);
+        if before != continues {
+            self.add_span(leaf, Span::new(0, before.into()) - Span::new(0, continues.into()));
+        }
+    }
+}
