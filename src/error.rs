@@ -24,6 +24,8 @@ pub enum Error {
     Expected(&'static str, Quoted),
     #[error("ERR syntax error: {0}")]
     Syntax(&'static str),
+    #[error("ERR syntax error: WITHSCORES does not go with a STORE")]
+    StoreWithScores,
     #[error("ERR syntax error, {0}")]
     RangeOptions(&'static str),
     #[error("ERR XX and NX options at the same time are not compatible")]
@@ -65,7 +67,7 @@ pub enum Error {
     #[error("ERR resulting score is not a number (NaN): dimension {0} adds opposite infinities")]
     NanResult(usize),
 
-    #[error("ERR dimension {dimension} is out of range: the key has dimensions 0 to {}", dims - 1)]
+    #[error("ERR dimension {dimension} is out of range: expected 0 to {}", dims - 1)]
     DimensionOutOfRange { dimension: i64, dims: usize },
     #[error("ERR dimension {0} is named twice")]
     DimensionTwice(usize),
@@ -76,8 +78,10 @@ pub enum Error {
     #[error("ERR DIMS does not match: the key has {key} dimensions, DIMS is {given}")]
     DimsMismatch { key: usize, given: usize },
 
-    #[error("ERR the join has {0} dimensions, and the limit is {max}", max = limits::DIMENSIONS)]
+    #[error("ERR the join is too wide: it has {0} dimensions or more, and the limit is {max}", max = limits::DIMENSIONS)]
     JoinTooWide(usize),
+    #[error("ERR the native sorted set is corrupt: it holds a member twice")]
+    CorruptNativeSet,
     #[error("ERR too many members: the limit is {} a key", limits::MEMBERS)]
     TooManyMembers,
     #[error("ERR value is out of range: the limit is {} repeats", limits::RANDOM_REPEATS)]

@@ -1,7 +1,7 @@
 //! The ends of a range of scores or of members.
 
 use super::Score;
-use crate::error::{Error, Result, ScoreFault};
+use crate::error::{Error, Result};
 
 /// The first dimensions of a score, or all of them. Only those given are compared.
 #[derive(Clone, Debug)]
@@ -16,11 +16,6 @@ impl ScoreBound {
         let exclusive = text.first() == Some(&b'(');
         let prefix = Score::parse(&text[usize::from(exclusive)..]).map_err(Error::ScoreBound)?;
         Ok(Self { prefix, exclusive })
-    }
-
-    /// Fails if the bound has more dimensions than the key.
-    pub fn require_within(&self, dims: usize) -> Result<(), ScoreFault> {
-        if self.prefix.dims() < dims { Ok(()) } else { self.prefix.require_dims(dims) }
     }
 }
 

@@ -20,14 +20,22 @@ pub enum Format {
 pub struct Text(SmallVec<[u8; 128]>);
 
 impl Text {
-    /// Replaces the contents with `dimensions`, joined by `#`.
-    pub fn of(&mut self, dimensions: impl IntoIterator<Item = Dimension>, format: Format) -> &[u8] {
+    /// Replaces the contents with `dimensions`, joined by `#`, and returns them.
+    pub fn set(
+        &mut self,
+        dimensions: impl IntoIterator<Item = Dimension>,
+        format: Format,
+    ) -> &[u8] {
         self.0.clear();
         for dimension in dimensions {
             self.push_dimension(*dimension, format);
             self.0.push(b'#');
         }
         self.0.pop();
+        self.bytes()
+    }
+
+    pub fn bytes(&self) -> &[u8] {
         &self.0
     }
 

@@ -70,10 +70,15 @@ impl Score {
         Err(ScoreFault::KeyMismatch { key: dims, score: self.dims() })
     }
 
+    /// Fails if this has more dimensions than a key of `dims`.
+    pub fn require_prefix_of(&self, dims: usize) -> Result<(), ScoreFault> {
+        if self.dims() < dims { Ok(()) } else { self.require_dims(dims) }
+    }
+
     /// Adds `other` dimension by dimension.
     pub fn plus(mut self, other: Packed) -> Result<Self> {
         for (index, (sum, term)) in self.0.iter_mut().zip(other.dimensions()).enumerate() {
-            *sum = checked_sum(*sum, term).ok_or_else(|| Error::NanResult(index))?;
+            *sum = checked_sum(*sum, term, index)?;
         }
         Ok(self)
     }
@@ -85,9 +90,15 @@ impl FromIterator<Dimension> for Score {
     }
 }
 
-/// `None` for opposite infinities.
-pub fn checked_sum(a: Dimension, b: Dimension) -> Option<Dimension> {
-    Dimension::new(*a + *b).ok()
+/// Fails for opposite infinities, naming the dimension at `index`.
+pub fn checked_sum(a: Dimension, b: Dimension, index: usize) -> Result<Dimension> {
+    Dimension::new(*a + *b).map_err(|_| Error::NanResult(index))
+}
+
+/// Checks that a score of `dims` dimensions has one with this number.
+pub fn dimension_index(dimension: i64, dims: usize) -> Result<usize> {
+    let index = usize::try_from(dimension).ok().filter(|&index| index < dims);
+    index.ok_or(Error::DimensionOutOfRange { dimension, dims })
 }
 
 /// How unions and intersections treat an undefined product or sum.

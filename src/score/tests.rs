@@ -31,7 +31,7 @@ fn printf_17g(value: f64) -> String {
 }
 
 fn print(value: f64, format: Format) -> String {
-    String::from_utf8(Text::default().of([nan_to_zero(value)], format).to_vec()).unwrap()
+    String::from_utf8(Text::default().set([nan_to_zero(value)], format).to_vec()).unwrap()
 }
 
 fn parse(text: &str) -> Option<f64> {

@@ -1,4 +1,4 @@
-//! Builds a set in linear time from entries that come sorted, highest first as in an RDB file.
+//! Builds a set from entries, in linear time if they come highest first as in an RDB file.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use super::block::{Block, Record};
 use super::hash::Hash;
 use super::large::Large;
 use super::skiplist::leaf_holds;
-use super::{Entry, Repr, SMALL, ZSet};
+use super::{Direction, Entry, Repr, SMALL, Written, ZSet};
 
 struct Staged {
     bytes: Range<usize>,
@@ -22,6 +22,9 @@ pub struct Builder {
     staged_bytes: Vec<u8>,
     blocks: Vec<Block>,
     hashes: Vec<Hash>,
+    /// Entries that came out of order.
+    strays: Option<ZSet>,
+    has_duplicate: bool,
 }
 
 impl Builder {
@@ -32,16 +35,27 @@ impl Builder {
             staged_bytes: Vec::new(),
             blocks: Vec::new(),
             hashes: Vec::new(),
+            strays: None,
+            has_duplicate: false,
         }
     }
 
-    /// Whether `entry` is below all entries so far, as [`Builder::push`] requires.
-    pub fn accepts(&self, entry: Entry) -> bool {
+    pub fn push(&mut self, entry: Entry) {
+        if self.is_lowest(entry) {
+            self.push_lowest(entry);
+        } else {
+            let strays = self.strays.get_or_insert_with(|| ZSet::new(self.dims));
+            self.has_duplicate |= strays.insert(entry) != Written::Added;
+        }
+    }
+
+    fn is_lowest(&self, entry: Entry) -> bool {
         self.staged.last().is_none_or(|last| entry < self.record(last).entry())
     }
 
-    pub fn push(&mut self, entry: Entry) {
-        debug_assert!(self.accepts(entry));
+    /// Like `push`, for an entry that is known to be below all others.
+    pub(super) fn push_lowest(&mut self, entry: Entry) {
+        debug_assert!(self.is_lowest(entry));
         let (score, hash) = (entry.score.bytes(), Hash::of(entry.member));
         let (records, bytes) =
             (self.staged.len() + 1, self.staged_bytes.len() + score.len() + entry.member.len());
@@ -100,6 +114,9 @@ impl Builder {
             let (blocks, hashes) = (self.blocks.into_iter().rev(), self.hashes.into_iter().rev());
             Repr::Large(Box::new(Large::from_blocks(blocks, hashes)?))
         };
-        Some(ZSet { dims: self.dims, repr })
+        let mut set = ZSet { dims: self.dims, repr };
+        let mut strays = self.strays.iter().flat_map(|strays| strays.all(Direction::Ascending));
+        (!self.has_duplicate && strays.all(|entry| set.insert(entry) == Written::Added))
+            .then_some(set)
     }
 }

@@ -52,6 +52,11 @@ pub enum Direction {
 }
 
 impl Direction {
+    /// Turns an ascending rank into a position that counts in this direction, and back.
+    pub fn position(self, rank: usize, len: usize) -> usize {
+        self.ranks(rank..rank + 1, len).start
+    }
+
     /// Turns positions that count in this direction into ascending ranks, and back.
     pub fn ranks(self, positions: Range<usize>, len: usize) -> Range<usize> {
         match self {
@@ -102,7 +107,7 @@ impl ZSet {
 
     fn from_descending<'a>(dims: usize, entries: impl Iterator<Item = Entry<'a>>) -> Self {
         let mut builder = Builder::new(dims);
-        entries.for_each(|entry| builder.push(entry));
+        entries.for_each(|entry| builder.push_lowest(entry));
         builder.finish().expect("the members are distinct")
     }
 

@@ -94,7 +94,7 @@ impl ZSet {
         ties: Ties,
     ) -> usize {
         match (ties, direction) {
-            (Ties::Ordinal, _) => direction.ranks(rank..rank + 1, self.len()).start,
+            (Ties::Ordinal, _) => direction.position(rank, self.len()),
             (Ties::Shared, Direction::Ascending) => self.count_lower(score),
             (Ties::Shared, Direction::Descending) => {
                 self.len() - self.count_below([&past(score)])[0]
@@ -133,7 +133,7 @@ impl ZSet {
             let rank = match (previous, ties) {
                 (_, Ties::Ordinal) => position,
                 (None, _) => {
-                    let ascending = direction.ranks(position..position + 1, self.len()).start;
+                    let ascending = direction.position(position, self.len());
                     self.rank_with_ties(ascending, entry.score, direction, ties)
                 }
                 (Some((rank, score)), _) if score == entry.score => rank,

@@ -133,7 +133,8 @@ impl Skiplist {
         separator
     }
 
-    pub(super) fn discard(&mut self, separator: Separator) {
+    /// Stops counting the bytes of a separator that is about to be dropped.
+    pub(super) fn discount(&mut self, separator: &[u8]) {
         self.owned_bytes -= size_class(separator.len());
     }
 
@@ -147,7 +148,7 @@ impl Skiplist {
             };
             if len == 0 {
                 let separator = self.detach(lane, id, links.slot());
-                self.discard(separator);
+                self.discount(&separator);
                 self.express.remove(id);
             } else if len < THIN
                 && let Some((left, right)) = self.sibling_pairs(lane, id).find(fits)

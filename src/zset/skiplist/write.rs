@@ -143,7 +143,7 @@ impl Skiplist {
             self.add_span(leaf, Span::default() - self.leaves[leaf].span_of(len));
             self.record_bytes -= bytes;
             let separator = self.detach(0, leaf, links.slot());
-            self.discard(separator);
+            self.discount(&separator);
             self.free_leaf(leaf);
             self.update_continuation(links.next);
             return self.mend(links.parent, tracker);
@@ -177,7 +177,7 @@ impl Skiplist {
         let links = self.leaves[left].links;
         self.leaves[survivor].links.continues_score = links.continues_score;
         let separator = self.fuse(0, left, survivor);
-        self.discard(separator);
+        self.discount(&separator);
         self.free_leaf(leaf);
         self.mend(links.parent, tracker);
     }

@@ -1,0 +1,214 @@
+//! Taking members off either end, at once or as soon as there are some.
+
+use super::{KEY, KEYS, NUMKEYS};
+use crate::error::{Error, Result};
+use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::{Arg, Args, Db, Replay, Reply};
+use crate::score::parse_dimension;
+use crate::zset::Direction::{self, Ascending, Descending};
+
+const TIMEOUT: Part = Part::double("timeout");
+const END: Part = Part::one_of("where", &[Part::word("MIN"), Part::word("MAX")]);
+const COUNT: Part = Part::integer("count").after("COUNT").optional();
+
+pub const POPMIN: Command = Command {
+    name: "exzpopmin",
+    arity: -2,
+    effect: Effect::Shrink,
+    fast: true,
+    keys: &[Keys::At(1, Access::ReadDelete)],
+    summary: c"Removes and returns the members with the lowest scores.",
+    complexity: c"O(log N + M) for M members popped",
+    syntax: &[KEY, Part::integer("count").optional()],
+    handler: |args, db, reply| pop(Ascending, args, db, reply),
+};
+
+pub const POPMAX: Command = Command {
+    name: "exzpopmax",
+    summary: c"Removes and returns the members with the highest scores.",
+    handler: |args, db, reply| pop(Descending, args, db, reply),
+    ..POPMIN
+};
+
+fn pop(direction: Direction, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let name = args.key()?;
+    let count = if args.is_empty() { 1 } else { args.count("count")? };
+    args.end()?;
+    if !(Pop { direction, count, shape: Shape::Flat }).try_key(name, db, reply)? {
+        reply.array(0);
+    }
+    Ok(())
+}
+
+pub const MPOP: Command = Command {
+    name: "exzmpop",
+    arity: -4,
+    fast: false,
+    keys: &[Keys::Counted(1, Access::ReadDelete)],
+    summary: c"Removes and returns the lowest or highest members of the first key that has any.",
+    complexity: c"O(K + log N + M) for K keys and M members popped",
+    syntax: &[NUMKEYS, KEYS, END, COUNT],
+    handler: |args, db, reply| {
+        let (keys, pop) = parse_multi_pop(args)?;
+        if !pop.try_keys(keys, db, reply)? {
+            reply.nil_array();
+        }
+        Ok(())
+    },
+    ..POPMIN
+};
+
+pub const BPOPMIN: Command = Command {
+    name: "exbzpopmin",
+    arity: -3,
+    effect: Effect::ShrinkOrWait,
+    fast: true,
+    keys: &[Keys::AllButLast(Access::ReadDelete)],
+    summary:
+        c"Removes and returns the lowest member of the first key that has any, or waits for one.",
+    complexity: c"O(K + log N) for K keys",
+    syntax: &[KEYS, TIMEOUT],
+    handler: |args, db, reply| blocking_pop(Ascending, args, db, reply),
+};
+
+pub const BPOPMAX: Command = Command {
+    name: "exbzpopmax",
+    summary:
+        c"Removes and returns the highest member of the first key that has any, or waits for one.",
+    handler: |args, db, reply| blocking_pop(Descending, args, db, reply),
+    ..BPOPMIN
+};
+
+fn blocking_pop(
+    direction: Direction,
+    args: &mut Args,
+    db: &mut Db,
+    reply: &mut Reply,
+) -> Result<()> {
+    let (keys, timeout) = (args.take(args.rest().len() - 1, "a key")?, parse_timeout(args)?);
+    Pop { direction, count: 1, shape: Shape::KeyThenFlat }
+        .try_keys_or_wait(keys, timeout, db, reply)
+}
+
+pub const BMPOP: Command = Command {
+    name: "exbzmpop",
+    arity: -5,
+    effect: Effect::ShrinkOrWait,
+    keys: &[Keys::Counted(2, Access::ReadDelete)],
+    summary: c"Removes and returns the lowest or highest members of the first key that has any, or waits for some.",
+    syntax: &[TIMEOUT, NUMKEYS, KEYS, END, COUNT],
+    handler: |args, db, reply| {
+        let (timeout, (keys, pop)) = (parse_timeout(args)?, parse_multi_pop(args)?);
+        pop.try_keys_or_wait(keys, timeout, db, reply)
+    },
+    ..MPOP
+};
+
+fn parse_multi_pop<'a>(args: &mut Args<'a>) -> Result<(&'a [Arg<'a>], Pop)> {
+    let positive = |args: &mut Args, what| {
+        let number =
+            Args::parse_integer(args.bytes(what)?).and_then(|number| usize::try_from(number).ok());
+        number.filter(|&number| number > 0).ok_or(Error::NotPositive(what))
+    };
+    let numkeys = positive(args, "numkeys")?;
+    let keys = args.take(numkeys, "a key that numkeys counts")?;
+    let direction = args.one_of("MIN or MAX", &[("MIN", Ascending), ("MAX", Descending)])?;
+    let count = if args.keyword("COUNT") { positive(args, "count")? } else { 1 };
+    args.end()?;
+    Ok((keys, Pop { direction, count, shape: Shape::KeyThenPairs }))
+}
+
+/// Seconds as milliseconds. It rounds up, since 0 would mean for ever.
+fn parse_timeout(args: &mut Args) -> Result<i64> {
+    /// Leaves the server room to add the current time.
+    const LONGEST: f64 = (i64::MAX / 2) as f64;
+
+    let text = args.bytes("the timeout")?;
+    let seconds = parse_dimension(text).ok_or_else(|| Error::BadTimeout(text.into()))?;
+    match (*seconds * 1000.0).ceil() {
+        _ if *seconds < 0.0 => Err(Error::NegativeTimeout),
+        milliseconds if milliseconds > LONGEST => Err(Error::HugeTimeout),
+        milliseconds => Ok(milliseconds as i64),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    /// `[member, score, ...]`
+    Flat,
+    /// `[key, member, score]`
+    KeyThenFlat,
+    /// `[key, [[member, score], ...]]`
+    KeyThenPairs,
+}
+
+#[derive(Clone, Copy)]
+struct Pop {
+    direction: Direction,
+    count: usize,
+    shape: Shape,
+}
+
+impl Pop {
+    fn try_keys_or_wait(
+        self,
+        keys: &[Arg],
+        timeout: i64,
+        db: &mut Db,
+        reply: &mut Reply,
+    ) -> Result<()> {
+        let popped = match db.ready_key(keys) {
+            // A key of another type wakes the client too, and is no reason to stop waiting.
+            Some(name) => self.try_key(name, db, reply).unwrap_or(false),
+            None => self.try_keys(keys, db, reply)?,
+        };
+        if !popped {
+            db.wait(keys, timeout, reply);
+        }
+        Ok(())
+    }
+
+    fn try_keys(self, keys: &[Arg], db: &mut Db, reply: &mut Reply) -> Result<bool> {
+        for &name in keys {
+            if self.try_key(name, db, reply)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Pops and replies, or returns false if there is nothing to pop.
+    fn try_key(self, name: Arg, db: &mut Db, reply: &mut Reply) -> Result<bool> {
+        let mut key = db.write(name)?;
+        let Some(set) = key.set_mut().filter(|_| self.count > 0) else { return Ok(false) };
+        let count = self.count.min(set.len());
+        let ranks = self.direction.ranks(0..count, set.len());
+        let entries = set.entries(ranks.clone(), self.direction);
+        match self.shape {
+            Shape::Flat => reply.entries(entries, true),
+            Shape::KeyThenFlat => {
+                reply.array(1 + 2 * count);
+                reply.bytes(name.bytes());
+                entries.for_each(|entry| reply.entry(entry));
+            }
+            Shape::KeyThenPairs => {
+                reply.array(2);
+                reply.bytes(name.bytes());
+                reply.array(count);
+                entries.for_each(|entry| reply.entries([entry].into_iter(), true));
+            }
+        }
+        set.remove_ranks(ranks);
+
+        let (command, event) = match self.direction {
+            Ascending => (c"EXZPOPMIN", c"exzpopmin"),
+            Descending => (c"EXZPOPMAX", c"exzpopmax"),
+        };
+        if self.shape == Shape::Flat {
+            key.commit(event, Replay::Verbatim);
+        } else {
+            key.commit(event, Replay::As(command, &[itoa::Buffer::new().format(count).as_bytes()]));
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,90 @@
+//! Members picked at random.
+
+use foldhash::{HashSet, HashSetExt};
+
+use super::{KEY, READ_KEY, WITHSCORES};
+use crate::error::{Error, Result};
+use crate::host::syntax::{Command, Effect, Part};
+use crate::host::{Args, Db, Reply, settings};
+use crate::limits;
+use crate::score::Text;
+use crate::zset::{Direction, ZSet};
+
+pub const RANDMEMBER: Command = Command {
+    name: "exzrandmember",
+    arity: -2,
+    effect: Effect::Sample,
+    fast: false,
+    keys: READ_KEY,
+    summary: c"Returns members picked uniformly at random.",
+    complexity: c"O(log N) for each member returned",
+    syntax: &[KEY, Part::group("options", &[Part::integer("count"), WITHSCORES]).optional()],
+    handler: random_member,
+};
+
+fn random_member(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let name = args.key()?;
+    if args.is_empty() {
+        match db.read(name)? {
+            Some(set) => reply.bytes(set.at(fastrand::usize(..set.len())).member),
+            None => reply.nil(),
+        }
+        return Ok(());
+    }
+    let (count, with_scores) = (args.integer("count")?, args.keyword("WITHSCORES"));
+    args.end()?;
+    let (may_repeat, count) = (count < 0, count.unsigned_abs() as usize);
+    if may_repeat && count > limits::RANDOM_REPEATS {
+        return Err(Error::TooManyRepeats);
+    }
+
+    match db.read(name)? {
+        None => reply.array(0),
+        Some(set) if !may_repeat && count >= set.len() => {
+            reply.entries(set.all(Direction::Ascending), with_scores)
+        }
+        Some(set) => {
+            let ranks = if may_repeat {
+                repeating_ranks(&set, count, with_scores)?
+            } else {
+                distinct_ranks(set.len(), count)
+            };
+            reply.entries(ranks.iter().map(|&rank| set.at(rank)), with_scores);
+        }
+    }
+    Ok(())
+}
+
+/// Floyd's sampling: each step widens the range by one, and takes its new end on a repeat.
+fn distinct_ranks(len: usize, count: usize) -> Vec<usize> {
+    let mut taken = HashSet::with_capacity(count);
+    for end in len - count..len {
+        if !taken.insert(fastrand::usize(..=end)) {
+            taken.insert(end);
+        }
+    }
+    let mut ranks = Vec::from_iter(taken);
+    fastrand::shuffle(&mut ranks);
+    ranks
+}
+
+/// Picks first and measures the picks, so that a reply past the limit is never started.
+fn repeating_ranks(set: &ZSet, count: usize, with_scores: bool) -> Result<Vec<usize>> {
+    let mut ranks: Vec<_> = (0..count).map(|_| fastrand::usize(..set.len())).collect();
+    ranks.sort_unstable();
+    let (mut text, mut bytes) = (Text::default(), 0);
+    for repeats in ranks.chunk_by(usize::eq) {
+        let entry = set.at(repeats[0]);
+        let score_len = if with_scores {
+            text.set(entry.score.dimensions(), settings::score_format()).len()
+        } else {
+            0
+        };
+        bytes += repeats.len() * (entry.member.len() + score_len);
+        if bytes > limits::RANDOM_REPLY_BYTES {
+            return Err(Error::ReplyTooLarge);
+        }
+    }
+    fastrand::shuffle(&mut ranks);
+    Ok(ranks)
+}

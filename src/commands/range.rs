@@ -1,0 +1,174 @@
+//! Reading and storing ranges.
+
+use std::ops::Range;
+
+use super::selection::{By, Selection, window};
+use super::{DESTINATION, KEY, MAX, MIN, READ_KEY, REV, START, STOP, WITHSCORES};
+use crate::error::{Error, Result};
+use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::{Args, Db, Reply};
+use crate::zset::Direction::{self, Ascending, Descending};
+use crate::zset::ZSet;
+
+const SORT_BY: Part =
+    Part::one_of("sortby", &[Part::word("BYSCORE"), Part::word("BYLEX")]).optional();
+const LIMIT: Part = Part::group("limit", &[Part::integer("offset"), Part::integer("count")])
+    .after("LIMIT")
+    .optional();
+
+pub const RANGE: Command = Command {
+    name: "exzrange",
+    arity: -4,
+    effect: Effect::Read,
+    fast: false,
+    keys: READ_KEY,
+    summary: c"Returns the members in a range of ranks, scores or member names.",
+    complexity: c"O(log N + M) for M members in the result",
+    syntax: &[KEY, Part::text("start"), Part::text("stop"), SORT_BY, REV, LIMIT, WITHSCORES],
+    handler: |args, db, reply| range(None, args, db, reply),
+};
+
+pub const REVRANGE: Command = Command {
+    name: "exzrevrange",
+    summary: c"Returns the members in a range of ranks, from the highest score.",
+    syntax: &[KEY, START, STOP, WITHSCORES],
+    handler: |args, db, reply| range(Some((By::Rank, Descending)), args, db, reply),
+    ..RANGE
+};
+
+pub const RANGEBYSCORE: Command = Command {
+    name: "exzrangebyscore",
+    summary: c"Returns the members in a range of scores.",
+    syntax: &[KEY, MIN, MAX, WITHSCORES, LIMIT],
+    handler: |args, db, reply| range(Some((By::Score, Ascending)), args, db, reply),
+    ..RANGE
+};
+
+pub const REVRANGEBYSCORE: Command = Command {
+    name: "exzrevrangebyscore",
+    summary: c"Returns the members in a range of scores, from the highest.",
+    syntax: &[KEY, MAX, MIN, WITHSCORES, LIMIT],
+    handler: |args, db, reply| range(Some((By::Score, Descending)), args, db, reply),
+    ..RANGE
+};
+
+pub const RANGEBYLEX: Command = Command {
+    name: "exzrangebylex",
+    summary: c"Returns the members in a range of member names.",
+    syntax: &[KEY, MIN, MAX, LIMIT],
+    handler: |args, db, reply| range(Some((By::Lex, Ascending)), args, db, reply),
+    ..RANGE
+};
+
+pub const REVRANGEBYLEX: Command = Command {
+    name: "exzrevrangebylex",
+    summary: c"Returns the members in a range of member names, from the highest.",
+    syntax: &[KEY, MAX, MIN, LIMIT],
+    handler: |args, db, reply| range(Some((By::Lex, Descending)), args, db, reply),
+    ..RANGE
+};
+
+fn range(
+    fixed: Option<(By, Direction)>,
+    args: &mut Args,
+    db: &Db,
+    reply: &mut Reply,
+) -> Result<()> {
+    let (name, query) = (args.key()?, Query::parse(args, fixed)?);
+    match db.read(name)? {
+        Some(set) => {
+            reply.entries(set.entries(query.ranks(&set)?, query.direction), query.with_scores)
+        }
+        None => reply.array(0),
+    }
+    Ok(())
+}
+
+pub const RANGESTORE: Command = Command {
+    name: "exzrangestore",
+    arity: -5,
+    effect: Effect::Grow,
+    keys: &[Keys::At(1, Access::Overwrite), Keys::At(2, Access::Read)],
+    summary: c"Stores a range of ranks, scores or member names in a key.",
+    syntax: &[
+        DESTINATION,
+        Part::key("source"),
+        Part::text("start"),
+        Part::text("stop"),
+        SORT_BY,
+        REV,
+        LIMIT,
+    ],
+    handler: range_store,
+    ..RANGE
+};
+
+fn range_store(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let (destination, source, query) = (args.key()?, args.key()?, Query::parse(args, None)?);
+    if query.with_scores {
+        return Err(Error::StoreWithScores);
+    }
+    let result =
+        db.read(source)?.map(|set| query.ranks(&set).map(|ranks| set.slice(ranks))).transpose()?;
+    reply.count(db.store(destination, result, c"exzrangestore"));
+    Ok(())
+}
+
+struct Query<'a> {
+    selection: Selection<'a>,
+    direction: Direction,
+    offset: usize,
+    count: usize,
+    with_scores: bool,
+}
+
+impl<'a> Query<'a> {
+    /// Reads the two ends and the options. What the command's name has fixed is not an option.
+    #[inline]
+    fn parse(args: &mut Args<'a>, fixed: Option<(By, Direction)>) -> Result<Self> {
+        let (first, last) = (args.bytes("start")?, args.bytes("stop")?);
+        let (mut by, mut direction) = fixed.unzip();
+        let (mut offset, mut count, mut with_scores) = (0, -1, false);
+        loop {
+            if args.keyword("WITHSCORES") {
+                with_scores = true;
+            } else if args.keyword("LIMIT") {
+                (offset, count) = (args.integer("the offset")?, args.integer("the count")?);
+            } else if direction.is_none() && args.keyword("REV") {
+                direction = Some(Descending);
+            } else if by.is_none()
+                && let Some(chosen) = args.choice(&[("BYSCORE", By::Score), ("BYLEX", By::Lex)])
+            {
+                by = Some(chosen);
+            } else {
+                break args.end()?;
+            }
+        }
+        let (by, direction) = (by.unwrap_or(By::Rank), direction.unwrap_or(Ascending));
+        if by == By::Rank && (offset, count) != (0, -1) {
+            return Err(Error::RangeOptions(
+                "LIMIT is only supported in combination with either BYSCORE or BYLEX",
+            ));
+        }
+        if by == By::Lex && with_scores {
+            return Err(Error::RangeOptions("WITHSCORES not supported in combination with BYLEX"));
+        }
+        // A negative count means all, and a negative offset skips all.
+        let [offset, count] =
+            [offset, count].map(|number| usize::try_from(number).unwrap_or(usize::MAX));
+        Ok(Self {
+            selection: Selection::parse(by, direction, first, last)?,
+            direction,
+            offset,
+            count,
+            with_scores,
+        })
+    }
+
+    fn ranks(&self, set: &ZSet) -> Result<Range<usize>> {
+        let selected = self.selection.ranks(set)?;
+        let kept =
+            self.direction.ranks(window(self.offset, self.count, selected.len()), selected.len());
+        Ok(selected.start + kept.start..selected.start + kept.end)
+    }
+}

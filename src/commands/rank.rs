@@ -1,0 +1,131 @@
+//! Ranks of members and of scores, and the sizes of ranges.
+
+use super::selection::{By, Selection};
+use super::{KEY, MAX, MEMBER, MIN, READ_KEY};
+use crate::error::Result;
+use crate::host::syntax::{Command, Effect, Part};
+use crate::host::{Args, Db, Reply};
+use crate::score::Score;
+use crate::zset::{Direction, Entry, Ties};
+
+pub const TIES: Part =
+    Part::one_of("ties", &[Part::word("ORDINAL"), Part::word("SHARED"), Part::word("DENSE")])
+        .after("TIES")
+        .optional();
+
+/// Reads the options of a command that takes `TIES` and one flag, in any order.
+pub fn ties_and_flag(args: &mut Args, flag: &str) -> Result<(Ties, bool)> {
+    const KINDS: &[(&str, Ties)] =
+        &[("ORDINAL", Ties::Ordinal), ("SHARED", Ties::Shared), ("DENSE", Ties::Dense)];
+    let (mut ties, mut has_flag) = (Ties::Ordinal, false);
+    loop {
+        if args.keyword(flag) {
+            has_flag = true;
+        } else if args.keyword("TIES") {
+            ties = args.one_of("ORDINAL, SHARED or DENSE after TIES", KINDS)?;
+        } else {
+            return args.end().map(|()| (ties, has_flag));
+        }
+    }
+}
+
+pub const RANK: Command = Command {
+    name: "exzrank",
+    arity: -3,
+    effect: Effect::Read,
+    fast: true,
+    keys: READ_KEY,
+    summary: c"Returns a member's rank, from the lowest score.",
+    complexity: c"O(log N)",
+    syntax: &[KEY, MEMBER, Part::flag("WITHSCORE"), TIES],
+    handler: |args, db, reply| rank(Direction::Ascending, args, db, reply),
+};
+
+pub const REVRANK: Command = Command {
+    name: "exzrevrank",
+    summary: c"Returns a member's rank, from the highest score.",
+    handler: |args, db, reply| rank(Direction::Descending, args, db, reply),
+    ..RANK
+};
+
+fn rank(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
+    let (name, member) = (args.key()?, args.bytes("member")?);
+    let (ties, with_score) = ties_and_flag(args, "WITHSCORE")?;
+
+    let set = db.read(name)?;
+    let Some((set, (rank, score))) = set.as_ref().and_then(|set| Some((set, set.rank(member)?)))
+    else {
+        reply.nil();
+        return Ok(());
+    };
+    let rank = set.rank_with_ties(rank, score, direction, ties);
+    if with_score {
+        reply.array(2);
+        reply.count(rank);
+        reply.score(score);
+    } else {
+        reply.count(rank);
+    }
+    Ok(())
+}
+
+pub const RANKBYSCORE: Command = Command {
+    name: "exzrankbyscore",
+    summary: c"Returns how many members score below a score, or come before a score and member.",
+    syntax: &[KEY, Part::text("score"), MEMBER.after("MEMBER").optional()],
+    handler: |args, db, reply| rank_by_score(Direction::Ascending, args, db, reply),
+    ..RANK
+};
+
+pub const REVRANKBYSCORE: Command = Command {
+    name: "exzrevrankbyscore",
+    summary: c"Returns how many members score the same or above, or come before a score and member from the top.",
+    handler: |args, db, reply| rank_by_score(Direction::Descending, args, db, reply),
+    ..RANKBYSCORE
+};
+
+fn rank_by_score(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
+    let (name, score) = (args.key()?, Score::parse(args.bytes("score")?)?);
+    let member = args.keyword("MEMBER").then(|| args.bytes("the member")).transpose()?;
+    args.end()?;
+
+    let Some(set) = db.read(name)? else {
+        reply.nil();
+        return Ok(());
+    };
+    if member.is_some() {
+        score.require_dims(set.dims())?
+    } else {
+        score.require_prefix_of(set.dims())?
+    }
+    let packed = score.pack();
+    reply.count(match (member, direction) {
+        (Some(member), _) => set.count_before(Entry { score: packed.get(), member }, direction),
+        (None, Direction::Ascending) => set.count_lower(packed.get()),
+        (None, Direction::Descending) => set.len() - set.count_lower(packed.get()),
+    });
+    Ok(())
+}
+
+pub const COUNT: Command = Command {
+    name: "exzcount",
+    arity: 4,
+    summary: c"Returns the number of members in a range of scores.",
+    syntax: &[KEY, MIN, MAX],
+    handler: |args, db, reply| count(By::Score, args, db, reply),
+    ..RANK
+};
+
+pub const LEXCOUNT: Command = Command {
+    name: "exzlexcount",
+    summary: c"Returns the number of members in a range of member names.",
+    handler: |args, db, reply| count(By::Lex, args, db, reply),
+    ..COUNT
+};
+
+fn count(by: By, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
+    let (name, selection) = (args.key()?, Selection::take(args, by)?);
+    let ranks = db.read(name)?.map_or(Ok(0..0), |set| selection.ranks(&set))?;
+    reply.count(ranks.len());
+    Ok(())
+}

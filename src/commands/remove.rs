@@ -1,0 +1,79 @@
+//! Removing members, by name or by range.
+
+use std::ffi::CStr;
+
+use super::selection::{By, Selection};
+use super::{KEY, MAX, MEMBER, MIN, START, STOP};
+use crate::error::Result;
+use crate::host::syntax::{Access, Command, Effect, Keys};
+use crate::host::{Args, Db, Replay, Reply};
+
+pub const REM: Command = Command {
+    name: "exzrem",
+    arity: -3,
+    effect: Effect::Shrink,
+    fast: true,
+    keys: &[Keys::At(1, Access::Delete)],
+    summary: c"Removes members. Deletes the key if none remain.",
+    complexity: c"O(log N) for each member",
+    syntax: &[KEY, MEMBER.repeated()],
+    handler: remove,
+};
+
+fn remove(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let mut key = db.write(args.key()?)?;
+    let removed = key
+        .set_mut()
+        .map_or(0, |set| args.rest().iter().filter(|member| set.remove(member.bytes())).count());
+    if removed > 0 {
+        key.commit(c"exzrem", Replay::Verbatim);
+    }
+    reply.count(removed);
+    Ok(())
+}
+
+pub const REMRANGEBYRANK: Command = Command {
+    name: "exzremrangebyrank",
+    arity: 4,
+    fast: false,
+    summary: c"Removes the members in a range of ranks.",
+    complexity: c"O(log N + M) for M members removed",
+    syntax: &[KEY, START, STOP],
+    handler: |args, db, reply| remove_range(By::Rank, c"exzremrangebyrank", args, db, reply),
+    ..REM
+};
+
+pub const REMRANGEBYSCORE: Command = Command {
+    name: "exzremrangebyscore",
+    summary: c"Removes the members in a range of scores.",
+    syntax: &[KEY, MIN, MAX],
+    handler: |args, db, reply| remove_range(By::Score, c"exzremrangebyscore", args, db, reply),
+    ..REMRANGEBYRANK
+};
+
+pub const REMRANGEBYLEX: Command = Command {
+    name: "exzremrangebylex",
+    summary: c"Removes the members in a range of member names.",
+    handler: |args, db, reply| remove_range(By::Lex, c"exzremrangebylex", args, db, reply),
+    ..REMRANGEBYSCORE
+};
+
+fn remove_range(
+    by: By,
+    event: &CStr,
+    args: &mut Args,
+    db: &mut Db,
+    reply: &mut Reply,
+) -> Result<()> {
+    let (name, selection) = (args.key()?, Selection::take(args, by)?);
+    let mut key = db.write(name)?;
+    let ranks = key.set().map_or(Ok(0..0), |set| selection.ranks(set))?;
+    reply.count(ranks.len());
+    if let Some(set) = key.set_mut()
+        && !ranks.is_empty()
+    {
+        set.remove_ranks(ranks);
+        key.commit(event, Replay::Verbatim);
+    }
+    Ok(())
+}

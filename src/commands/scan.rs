@@ -1,0 +1,57 @@
+//! Walking a set a few members at a time.
+
+use super::{KEY, READ_KEY};
+use crate::error::{Error, Result};
+use crate::host::syntax::{Command, Effect, Part};
+use crate::host::{Args, Db, Reply};
+use crate::pattern::Pattern;
+
+const DEFAULT_COUNT: usize = 10;
+
+pub const SCAN: Command = Command {
+    name: "exzscan",
+    arity: -3,
+    effect: Effect::Sample,
+    fast: false,
+    keys: READ_KEY,
+    summary: c"Iterates over the members and their scores.",
+    complexity: c"O(COUNT) for each call",
+    syntax: &[
+        KEY,
+        Part::integer("cursor"),
+        Part::pattern("pattern").after("MATCH").optional(),
+        Part::integer("count").after("COUNT").optional(),
+        Part::flag("NOSCORES"),
+    ],
+    handler: scan,
+};
+
+fn scan(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let (name, cursor) = (args.key()?, args.bytes("cursor")?);
+    let parsed = str::from_utf8(cursor).ok().and_then(|text| text.parse().ok());
+    let cursor = parsed.ok_or_else(|| Error::BadCursor(cursor.into()))?;
+    let (mut pattern, mut count, mut with_scores) = (None, DEFAULT_COUNT, true);
+    loop {
+        if args.keyword("MATCH") {
+            pattern = Some(args.bytes("the pattern")?);
+        } else if args.keyword("COUNT") {
+            let given = usize::try_from(args.integer("COUNT")?).ok().filter(|&count| count > 0);
+            count = given.ok_or(Error::Syntax("COUNT must be at least 1"))?;
+        } else if args.keyword("NOSCORES") {
+            with_scores = false;
+        } else {
+            break args.end()?;
+        }
+    }
+    let pattern = pattern.map(Pattern::new).transpose()?;
+
+    let set = db.read(name)?;
+    let (next, mut entries) = set.as_ref().map(|set| set.scan(cursor, count)).unwrap_or_default();
+    if let Some(pattern) = pattern {
+        entries.retain(|entry| pattern.matches(entry.member));
+    }
+    reply.array(2);
+    reply.bytes(itoa::Buffer::new().format(next).as_bytes());
+    reply.entries(entries.into_iter(), with_scores);
+    Ok(())
+}

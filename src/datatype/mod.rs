@@ -1,0 +1,135 @@
+//! The data type: the callbacks through which the server saves, copies, measures and frees a set.
+#![allow(unsafe_code)]
+
+mod aof;
+mod rdb;
+
+use std::ffi::{CStr, c_int, c_void};
+use std::ptr::null_mut;
+
+use redis_module::raw::{
+    RedisModuleDefragCtx, RedisModuleDigest, RedisModuleIO, RedisModuleString,
+    RedisModuleTypeMethods,
+};
+
+use crate::host::defrag::Defrag;
+use crate::host::io::{Io, digest_sequence};
+use crate::host::value::{self, Borrowed};
+use crate::host::{Arg, LoadError, Loader};
+use crate::score::{Format, Text};
+use crate::zset::Direction;
+
+/// TairZset's name, so that each opens the other's files.
+const NAME: &CStr = c"tairzset_";
+/// The version of the table of methods that has `defrag`, from Redis 6.2 on.
+const METHODS_VERSION: u64 = 3;
+
+pub fn register(loader: &Loader) -> Result<(), LoadError> {
+    let methods = RedisModuleTypeMethods {
+        version: METHODS_VERSION,
+        rdb_load: Some(rdb_load),
+        rdb_save: Some(rdb_save),
+        aof_rewrite: Some(aof_rewrite),
+        mem_usage: Some(mem_usage),
+        digest: Some(digest),
+        free: Some(free),
+        free_effort: Some(free_effort),
+        copy: Some(copy),
+        defrag: Some(defrag),
+        // SAFETY: the other fields are numbers and optional functions, for which zero is "none".
+        ..unsafe { std::mem::zeroed() }
+    };
+    value::register_type(loader, NAME, rdb::ENCODING, methods)
+}
+
+unsafe extern "C" fn rdb_load(io: *mut RedisModuleIO, encoding: c_int) -> *mut c_void {
+    // SAFETY: the stream is that of this callback.
+    let mut io = unsafe { Io::new(io) };
+    match rdb::load(&mut io, encoding) {
+        Ok(set) => value::give(set),
+        Err(fault) => {
+            io.report_refusal(&fault.to_string());
+            null_mut()
+        }
+    }
+}
+
+unsafe extern "C" fn rdb_save(io: *mut RedisModuleIO, value: *mut c_void) {
+    // SAFETY: the stream is that of this callback, and the value is ours and at rest.
+    let (mut io, set) = unsafe { (Io::new(io), Borrowed::new(value)) };
+    rdb::save(&mut io, &set);
+}
+
+unsafe extern "C" fn aof_rewrite(
+    io: *mut RedisModuleIO,
+    key: *mut RedisModuleString,
+    value: *mut c_void,
+) {
+    // SAFETY: the stream and the key are those of this callback, and the value is ours and at rest.
+    let (mut io, key, set) = unsafe { (Io::new(io), Arg::new(key), Borrowed::new(value)) };
+    aof::rewrite(&mut io, key, &set);
+}
+
+unsafe extern "C" fn mem_usage(value: *const c_void) -> usize {
+    // SAFETY: the value is ours and at rest.
+    unsafe { Borrowed::new(value) }.heap_bytes()
+}
+
+unsafe extern "C" fn digest(digest: *mut RedisModuleDigest, value: *mut c_void) {
+    // SAFETY: the value is ours and at rest.
+    let set = unsafe { Borrowed::new(value) };
+    let mut text = Text::default();
+    // Text and not packed bytes, so that the digest does not depend on the release.
+    let contents = |add: &mut dyn FnMut(&[u8])| {
+        for entry in set.all(Direction::Ascending) {
+            add(entry.member);
+            add(text.set(entry.score.dimensions(), Format::Compatible));
+        }
+    };
+    // SAFETY: the digest is that of this callback.
+    unsafe { digest_sequence(digest, contents) };
+}
+
+unsafe extern "C" fn free(value: *mut c_void) {
+    // SAFETY: the value is ours, and the server is done with it.
+    unsafe { value::free(value) }
+}
+
+/// Counts as a native sorted set does, so that the same sizes are freed in the background and
+/// defragmented in steps.
+unsafe extern "C" fn free_effort(_key: *mut RedisModuleString, value: *const c_void) -> usize {
+    // SAFETY: the value is ours and at rest.
+    let set = unsafe { Borrowed::new(value) };
+    if set.is_small() { 1 } else { set.len() }
+}
+
+unsafe extern "C" fn copy(
+    _from: *mut RedisModuleString,
+    _to: *mut RedisModuleString,
+    value: *const c_void,
+) -> *mut c_void {
+    // SAFETY: the value is ours and at rest.
+    value::give(unsafe { Borrowed::new(value) }.clone())
+}
+
+/// Returns 1 if the server is to call again for this key.
+unsafe extern "C" fn defrag(
+    ctx: *mut RedisModuleDefragCtx,
+    _key: *mut RedisModuleString,
+    value: *mut *mut c_void,
+) -> c_int {
+    // SAFETY: the context is that of this callback, and the value is ours until we return.
+    let (mut defrag, mut set) = unsafe { (Defrag::new(ctx), value::take(*value)) };
+    let mut step = defrag.cursor();
+    let more = loop {
+        let more;
+        (set, more) = set.relocate(step, &mut defrag);
+        step += 1;
+        if !more || defrag.pause_at(step) {
+            break more;
+        }
+    };
+    // SAFETY: this is where the server keeps the value, for us to update.
+    unsafe { *value = value::put_back(set) };
+    more.into()
+}
