@@ -13,7 +13,7 @@ BUILT_PANIC_MODULE := target/panic-probe/release/libexzset.so
 export EXZSET_MODULE ?= $(BUILT_MODULE)
 export EXZSET_PANIC_MODULE ?= $(BUILT_PANIC_MODULE)
 
-SOURCES := Cargo.toml Cargo.lock $(shell find src)
+SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src)
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 RELEASE := exzset-$(VERSION)-linux-$(shell uname -m)
 

@@ -9,7 +9,7 @@ from commands.native_commands import KEYS, NativeCommands
 from harness import ReplyError, server_binary
 
 SINCE_REDIS_7 = {"ZINTERCARD", "ZMPOP", "BZMPOP"}
-STEPS_PER_PHASE = 200
+STEPS_PER_PHASE = 400
 
 
 def comparable(reply):

@@ -65,7 +65,9 @@ def test_the_same_data_is_saved_as_the_same_bytes(db, client, key):
 def test_a_saved_file_holds_the_values_that_dump_gives(server, db, client):
     db("RESTORE", "large", 0, payload.seal(VALUES["large"]))
     db("SAVE")
-    assert saved_value(client, "large") in (server.directory / "dump.rdb").read_bytes()
+    value = saved_value(client, "large")
+    record = value[:1] + b"\x05large" + value[1:]  # A file has the key after the value's type.
+    assert record in (server.directory / "dump.rdb").read_bytes()
 
 
 @at_every_size
