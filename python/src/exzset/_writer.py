@@ -33,7 +33,7 @@ class Writer:
         key = self._layout.key_of(member)
         as_round = Once if any(operation == "INCR" for operation, _, _ in changes) else list
         replies = None
-        if self._layout.sharded:
+        if self._layout.sharded and self._guard.confirmed:
             # Without DIMS the server will not create the key. So the usual write is one command
             # to one node, and only the first write to a shard visits the marker.
             try:

@@ -1,0 +1,102 @@
+"""Every kind of client gives the same answers, and none repeats an increment."""
+
+import inspect
+import random
+
+import pytest
+import redis
+import redis.asyncio
+from redis.asyncio.retry import Retry as AsyncRetry
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from exzset import AsyncLeaderboard, Leaderboard
+from leaderboard.support import AsyncioBoards, expected_entries, race, random_results
+
+ODD_MEMBERS = [b"", b"\x00", b"\xff\xfe", b"\xc3", "é".encode(), b"a{b}c", b"{}", b"a b\r\n", b"7"]
+
+
+@pytest.fixture(params=["server", "cluster"])
+def target(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.mark.one_protocol
+@pytest.mark.parametrize("decode_responses", [False, True])
+@pytest.mark.parametrize("protocol", [2, 3])
+def test_every_call(target, connect, shards, protocol, decode_responses):
+    boards = connect(target, protocol=protocol, decode_responses=decode_responses)
+    board = boards(name=b"\xffseason", shards=shards, ties="shared")
+    results = random_results(random.Random(12), 200)
+    assert board.submit_many(results) == 200
+    for member in ODD_MEMBERS:
+        assert board.submit(member, **race(20, 3)) is True
+        assert board.increment(member, points=5) == race(25, 3)
+        assert board.set(member, seconds=1) == race(25, 1)
+        assert board.get(member).member_bytes == member
+        results[member.decode("utf-8", "surrogateescape")] = race(25, 1)
+    entries = expected_entries(results, "shared")
+    assert list(board.entries(batch_size=7)) == entries
+    assert board.top(5) == entries[:5]
+    assert board.page(11, size=10) == entries[100:110]
+    assert board.among(results) == entries
+    assert board.around(entries[50].member, 3, 2) == entries[47:53]
+    assert board.percentile(entries[0].member) == 100
+    assert (board.size(), board.count(), board.page_count(100)) == (209, 209, 3)
+    assert board.trim(150) == 59
+    assert board.remove(*ODD_MEMBERS) == len(ODD_MEMBERS)
+    assert board.expire(1000) is True
+    assert 500 < board.ttl() <= 1000
+    assert board.persist() is True
+    assert board.remove_range(best={"points": 100}) == 150 - len(ODD_MEMBERS)
+    assert board.delete() is False
+    assert sum(node.admin("DBSIZE") for node in getattr(target, "nodes", [target])) == 0
+
+
+def test_members_are_utf8_whatever_the_client_encodes(server, connect, client):
+    board = connect(server, encoding="latin-1", decode_responses=True)(name="board")
+    board.submit("é", **race(1))
+    assert client("EXZRANGE", "board", 0, -1) == ["é".encode()]
+    assert board.top()[0].member == "é"
+
+
+def test_the_twins_have_the_same_methods():
+    def signatures(board_class):
+        methods = inspect.getmembers(board_class, inspect.isfunction)
+        return {name: inspect.signature(f).parameters for name, f in methods if name[0] != "_"}
+
+    assert "submit" in signatures(Leaderboard)
+    assert signatures(Leaderboard) == signatures(AsyncLeaderboard)
+
+
+@pytest.fixture
+def lose_next_score(monkeypatch):
+    """Once called, the next reply that holds a score is lost with its connection."""
+    pending = []
+    blocking = redis.connection.AbstractConnection
+    awaited = redis.asyncio.connection.AbstractConnection
+    read, read_awaited = blocking.read_response, awaited.read_response
+
+    def deliver(reply):
+        if pending and isinstance(reply, bytes) and b"#" in reply:
+            raise pending.pop()
+        return reply
+
+    async def lossy_awaited(*args, **kwargs):
+        return deliver(await read_awaited(*args, **kwargs))
+
+    monkeypatch.setattr(blocking, "read_response", lambda *a, **k: deliver(read(*a, **k)))
+    monkeypatch.setattr(awaited, "read_response", lossy_awaited)
+    return lambda: pending.append(redis.ConnectionError("the reply was lost"))
+
+
+def test_a_lost_reply_repeats_a_set_but_not_an_increment(target, connect, lose_next_score):
+    retry = AsyncRetry if isinstance(connect(target), AsyncioBoards) else Retry
+    board = connect(target, retry=retry(NoBackoff(), 3))(shards=4)
+    board.submit("ann", **race(1))
+    lose_next_score()
+    assert board.set("ann", points=10) == race(10)
+    lose_next_score()
+    with pytest.raises(redis.ConnectionError, match="the reply was lost"):
+        board.increment("ann", points=5)
+    assert board.get("ann").scores == race(15)

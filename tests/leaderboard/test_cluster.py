@@ -1,0 +1,170 @@
+"""Boards on a real cluster of three primaries, also while it changes."""
+
+import contextlib
+import random
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+import redis
+from redis.exceptions import RedisClusterException
+
+from exzset import ShardMismatchError
+from harness import key_slot, wait_until
+from leaderboard.support import (
+    MARKER,
+    NAME,
+    expected_entries,
+    members_in_shard,
+    race,
+    random_results,
+)
+
+pytestmark = pytest.mark.one_protocol
+
+SHARDS = 8
+SLOTS = [key_slot(f"{NAME}_{shard}") for shard in range(SHARDS)]
+RESULTS = random_results(random.Random(13), 600)
+ENTRIES = expected_entries(RESULTS, "shared")
+# One member of each shard, behind all of RESULTS, so that writing to it moves none of them.
+COUNTERS = [members_in_shard(shard, SHARDS, 1)[0] for shard in range(SHARDS)]
+OUTAGE = (redis.ConnectionError, redis.exceptions.ClusterError, RedisClusterException)
+
+
+@pytest.fixture
+def filled(connect):
+    def filled(cluster):
+        board = connect(cluster)(shards=SHARDS, ties="shared")
+        board.submit_many(RESULTS | dict.fromkeys(COUNTERS, race(-1)))
+        return board
+
+    return filled
+
+
+def assert_exact(board):
+    assert board.top(5) == ENTRIES[:5]
+    assert board.page(31, size=10) == ENTRIES[300:310]
+    assert board.get(ENTRIES[77].member) == ENTRIES[77]
+    assert board.around(ENTRIES[200].member, 2, 2) == ENTRIES[198:203]
+    assert list(board.entries(batch_size=40))[: len(ENTRIES)] == ENTRIES
+
+
+def counted(board):
+    return sum(entry.scores["seconds"] for entry in board.among(COUNTERS))
+
+
+class Load:
+    """Increments and checks a board in a thread. `tolerated` errors leave a write in doubt."""
+
+    def __init__(self, board, tolerated=()):
+        self.acknowledged = self.in_doubt = self.laps = 0
+        self._board, self._tolerated = board, tolerated
+        self._stop = threading.Event()
+
+    def __enter__(self):
+        self._pool = ThreadPoolExecutor(1)
+        self._running = self._pool.submit(self._run)
+        return self
+
+    def __exit__(self, *_):
+        self._stop.set()
+        self._pool.shutdown()
+        self._running.result()
+
+    def wait_for_a_whole_lap(self):
+        goal = self.laps + 2
+        wait_until(lambda: self.laps >= goal or self._running.done(), "the load has made a lap")
+
+    def _run(self):
+        while not self._stop.is_set():
+            with contextlib.suppress(*self._tolerated):
+                for member in COUNTERS:
+                    self.in_doubt += 1
+                    self._board.increment(member, seconds=1)
+                    self.in_doubt -= 1
+                    self.acknowledged += 1
+                assert_exact(self._board)
+                self.laps += 1
+
+
+def test_shards_spread_over_the_nodes_and_route_without_asking(cluster, filled):
+    board = filled(cluster)
+    for node in cluster.primaries:
+        assert node.admin("DBSIZE") > 0
+        node.admin("CONFIG", "RESETSTAT")
+    assert_exact(board)
+    board.submit("ann", **race(1))
+    board.increment("ann", points=1)
+    board.remove("ann")
+    board.trim(500)
+    for node in cluster.primaries:
+        called = node.admin.info("commandstats")
+        assert "cmdstat_exzpage" in map(str.lower, called)
+        assert not [name for name in called if name.startswith("cmdstat_command")]
+        assert not node.admin.info("errorstats")
+
+
+def test_a_hash_tag_in_the_name_keeps_the_board_on_one_node(cluster, connect):
+    board = connect(cluster)(name="{eu}season", shards=SHARDS, ties="shared")
+    board.submit_many(RESULTS)
+    assert_exact(board)
+    assert sorted(node.admin("DBSIZE") for node in cluster.primaries) == [0, 0, SHARDS + 1]
+
+
+@pytest.mark.parametrize("marked", [True, False])
+def test_a_wrong_count_is_detected_across_nodes(cluster, connect, filled, marked):
+    filled(cluster)
+    if not marked:
+        cluster.client()(MARKER, "DEL", MARKER)
+    boards = connect(cluster)
+    for wrong in (1, 4, 7, 16):
+        with pytest.raises(ShardMismatchError, match="shards=8"):
+            boards(shards=wrong).submit("ann", **race(1))
+
+
+def test_a_board_is_created_read_and_trimmed_in_slots_that_are_moving(cluster, filled):
+    with contextlib.ExitStack() as moves:
+        for slot in (*SLOTS[:2], key_slot(MARKER)):
+            moves.enter_context(cluster.moving_slot(slot))
+        board = filled(cluster)
+        assert_exact(board)
+        assert [board.increment(member, seconds=1) for member in COUNTERS] == [race(-1, 1)] * SHARDS
+        assert board.trim(len(RESULTS)) == SHARDS
+    assert list(board) == ENTRIES
+
+
+@pytest.mark.parametrize(
+    "atomic", [False, pytest.param(True, marks=pytest.mark.needs("atomic_slot_migration"))]
+)
+def test_slots_move_under_load(cluster, filled, atomic):
+    board = filled(cluster)
+    with Load(board) as load:
+        for slot in SLOTS[:3]:
+            if atomic:
+                cluster.migrate_slots(slot, slot)
+            else:
+                with cluster.moving_slot(slot):
+                    load.wait_for_a_whole_lap()
+            load.wait_for_a_whole_lap()
+    assert counted(board) == load.acknowledged > 0
+
+
+def test_primaries_fail_over(start_cluster, connect, filled):
+    cluster = start_cluster(replicas=True)
+    board = filled(cluster)
+
+    # A planned failover loses nothing.
+    with Load(board, OUTAGE) as load:
+        load.wait_for_a_whole_lap()
+        cluster.fail_over(cluster.owner(SLOTS[0]))
+        load.wait_for_a_whole_lap()
+    before = counted(board)
+    assert load.acknowledged <= before <= load.acknowledged + load.in_doubt
+
+    # A crash may lose the last writes, since replication is asynchronous, but repeats none.
+    with Load(board, OUTAGE) as load:
+        cluster.fail_over(cluster.owner(SLOTS[0]), kill=True)
+        load.wait_for_a_whole_lap()
+    assert before < counted(board) <= before + load.acknowledged + load.in_doubt
+    reopened = connect(cluster)(shards=SHARDS, ties="shared")
+    assert list(reopened)[: len(ENTRIES)] == ENTRIES

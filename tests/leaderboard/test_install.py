@@ -1,0 +1,88 @@
+"""The package installs from a wheel and from a git URL, and works from there with its types."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from harness import ROOT
+
+pytestmark = [pytest.mark.one_protocol, pytest.mark.not_under_valgrind]
+
+PROGRAM = """
+import importlib.metadata, sys
+import exzset, redis
+client = redis.Redis(unix_socket_path=sys.argv[1])
+board = exzset.Leaderboard(client, "b", [exzset.Dimension("points")], shards=2)
+board.submit("ann", points=5)
+print(exzset.__file__, board.get("ann"), sep="\\n")
+print(importlib.metadata.version("exzset") == exzset.__version__)
+print(importlib.metadata.requires("exzset"))
+"""
+
+# Under --strict, an ignore that is not needed is an error too.
+TYPED_PROGRAM = """
+from typing import assert_type
+from exzset import AsyncLeaderboard, Entry, Leaderboard
+
+async def use(board: Leaderboard, twin: AsyncLeaderboard) -> None:
+    assert_type(board.get("ann"), Entry | None)
+    assert_type(board.submit("ann", points=1), bool)
+    assert_type(await twin.page(2, size=5), list[Entry])
+    board.submit_many({"ann": {"points": 1}})
+    board.page("2")  # type: ignore[arg-type]
+    await twin.submit("ann", points="1")  # type: ignore[arg-type]
+"""
+
+
+def run(*command, cwd, **variables):
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("GIT_", "PYTHONPATH"))}
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=environment | variables,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    ignored = shutil.ignore_patterns("__pycache__", "dist")
+    shutil.copytree(ROOT / "python", tmp_path / "checkout/python", ignore=ignored)
+    return tmp_path / "checkout"
+
+
+def install_and_use(requirement, folder, server):
+    site = folder / "site"
+    offline = ["--no-index", "--no-deps", "--no-build-isolation"]
+    run(sys.executable, "-m", "pip", "install", *offline, "--target", site, requirement, cwd=folder)
+    output = run(sys.executable, "-c", PROGRAM, server.socket_path, cwd=folder, PYTHONPATH=site)
+    assert output.splitlines() == [
+        str(site / "exzset/__init__.py"),
+        "Entry(rank=1, member='ann', scores={'points': 5})",
+        "True",
+        "['redis>=6.0']",
+    ]
+    return site
+
+
+def test_wheel(checkout, tmp_path, server):
+    # This builds the source archive first and the wheel from that.
+    run(sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, "python", cwd=checkout)
+    (wheel,) = tmp_path.glob("exzset-*-py3-none-any.whl")
+    site = install_and_use(wheel, tmp_path, server)
+    assert list(site.glob("exzset-*.dist-info/licenses/LICENSE"))
+    mypy = [sys.executable, "-m", "mypy", "--strict", "-c", TYPED_PROGRAM]
+    run(*mypy, cwd=tmp_path, PYTHONPATH=site)
+
+
+def test_git_url(checkout, tmp_path, server):
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init"], ["add", "."], ["commit", "-m", "Add the package"]):
+        run(*git, *command, cwd=checkout, GIT_CONFIG_GLOBAL=os.devnull)
+    install_and_use(f"git+{checkout.as_uri()}#subdirectory=python", tmp_path, server)
