@@ -1,0 +1,98 @@
+//! Micro-benchmarks of the score code and the set, without a server.
+
+use std::hint::black_box;
+
+use divan::Bencher;
+use exzset::score::{Format, PackedBuf, Score, ScoreBound, Text, nan_to_zero};
+use exzset::zset::{self, Aggregate, Direction, Entry, Ties, Weighted, ZSet};
+
+const SCORES: [&str; 4] = ["73", "42#815003#61207", "500#-1766188800123", "0.1#2.675#1e-9"];
+const SIZES: [usize; 3] = [100, 10_000, 1_000_000];
+
+fn main() {
+    divan::main();
+}
+
+fn parsed(text: &str) -> Score {
+    Score::parse(text.as_bytes()).expect("a valid score")
+}
+
+#[divan::bench(args = SCORES)]
+fn parse_and_pack(text: &str) -> PackedBuf {
+    parsed(black_box(text)).pack()
+}
+
+#[divan::bench(args = SCORES)]
+fn unpack_and_print(bencher: Bencher, text: &str) {
+    let (packed, mut text) = (parsed(text).pack(), Text::default());
+    bencher
+        .bench_local(|| text.set(black_box(packed.get()).dimensions(), Format::Compatible).len());
+}
+
+/// Level, points and seconds.
+fn random_score() -> Score {
+    [100, 1_000_000, 100_000]
+        .into_iter()
+        .map(|end| nan_to_zero(fastrand::u32(..end).into()))
+        .collect()
+}
+
+fn name(number: usize) -> String {
+    format!("player:{number:09}")
+}
+
+fn anyone(size: usize) -> String {
+    name(fastrand::usize(..size))
+}
+
+fn board(members: std::ops::Range<usize>) -> ZSet {
+    let mut set = ZSet::new(3);
+    for number in members {
+        set.insert(Entry { score: random_score().pack().get(), member: name(number).as_bytes() });
+    }
+    set
+}
+
+#[divan::bench(args = SIZES, sample_size = 1000)]
+fn update(bencher: Bencher, size: usize) {
+    let mut set = board(0..size);
+    bencher.with_inputs(|| (random_score().pack(), anyone(size))).bench_local_refs(
+        |(score, member)| set.insert(Entry { score: score.get(), member: member.as_bytes() }),
+    );
+}
+
+#[divan::bench(args = SIZES, sample_size = 1000)]
+fn remove_and_add(bencher: Bencher, size: usize) {
+    let mut set = board(0..size);
+    bencher.with_inputs(|| (random_score().pack(), anyone(size))).bench_local_refs(
+        |(score, member)| {
+            set.remove(member.as_bytes());
+            set.insert(Entry { score: score.get(), member: member.as_bytes() })
+        },
+    );
+}
+
+#[divan::bench(args = SIZES, sample_size = 1000)]
+fn dense_rank(bencher: Bencher, size: usize) {
+    let set = board(0..size);
+    bencher.with_inputs(|| anyone(size)).bench_local_refs(|member| {
+        let (rank, score) = set.rank(member.as_bytes())?;
+        Some(set.rank_with_ties(rank, score, Direction::Descending, Ties::Dense))
+    });
+}
+
+#[divan::bench(args = SIZES, sample_size = 1000)]
+fn count(bencher: Bencher, size: usize) {
+    let set = board(0..size);
+    let bound = || ScoreBound { prefix: random_score(), exclusive: false };
+    bencher
+        .with_inputs(|| (bound(), bound()))
+        .bench_local_refs(|(min, max)| set.ranks_by_score(min, max));
+}
+
+#[divan::bench(args = [100, 100_000], sample_count = 20)]
+fn union(bencher: Bencher, size: usize) {
+    let sets = [board(0..size), board(size / 2..size / 2 + size)];
+    let inputs = sets.each_ref().map(|set| Weighted { set, weight: 1.into() });
+    bencher.bench_local(|| zset::union(3, &inputs, Aggregate::Sum));
+}
