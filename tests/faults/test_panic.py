@@ -25,6 +25,7 @@ def test_a_panic_aborts_and_the_half_done_write_is_not_served_or_saved(start_ser
     replica = start_server(module=PANIC_MODULE)
     follow(replica, primary)
     add_members(primary.admin, "key", LARGE)
+    primary.wait_for_children()
     primary.admin("SAVE")
     wait_for_sync(replica, primary)
     before = state(primary)

@@ -5,7 +5,7 @@ import contextlib
 import pytest
 import redis
 
-from harness import Client, wait_until
+from harness import Client
 from harness.observers import block
 from harness.workload import Workload, Writer, contents, state
 
@@ -19,16 +19,6 @@ def add_extremes(db):
     db("EXZADD", "\0\xff\r\n", "-inf#5e-324", "\0\xff" * 1_000_000, "inf#0.1", "")
     db("EXZADD", "options", 1, "NX", 2, "INCR")
     db("EXPIRE", "options", 3600)
-
-
-def wait_for_children(server):
-    def idle():
-        info = server.admin.info("persistence")
-        busy = ("rdb_bgsave_in_progress", "aof_rewrite_in_progress", "aof_rewrite_scheduled")
-        return not any(info[name] for name in busy) and info
-
-    info = wait_until(idle, "the background save has ended")
-    assert info["rdb_last_bgsave_status"] == info["aof_last_bgrewrite_status"] == "ok"
 
 
 def test_rdb_restart(start_server):
@@ -66,7 +56,7 @@ def test_aof_restart_after_a_rewrite_under_writes(start_server, preamble, score_
     workload.run(db, 600)
     db("BGREWRITEAOF")
     workload.run(db, 30)
-    wait_for_children(server)
+    server.wait_for_children()
     before = state(server)
 
     server.restart()
@@ -85,7 +75,7 @@ def test_bgsave_under_writes_saves_the_moment_of_the_fork(start_server):
     db("BGSAVE")
     with Writer(server.client(), workload) as writer:
         writer.wait_for_more(50)
-        wait_for_children(server)
+        server.wait_for_children()
 
     assert state(server) != at_fork
     assert state(start_server(files={"dump.rdb": server.directory / "dump.rdb"})) == at_fork

@@ -8,15 +8,14 @@ from harness.waiting import wait_until
 class Events:
     def __init__(self, server, classes="A"):
         server.configure({"notify-keyspace-events": f"E{classes}"})
-        self._server = server
         self._listener = server.client(text=True)
         self._listener("PSUBSCRIBE", "__keyevent@*")
 
     def take(self):
         """(event, key) for each keyspace event since the last call."""
-        self._server.admin("PUBLISH", "__keyevent@end", "")
+        self._listener.send("PING")
         events = []
-        while (message := self._listener.read())[2] != "__keyevent@end":
+        while (message := self._listener.read())[0] == "pmessage":
             events.append((message[2].split(":")[1], message[3]))
         return events
 

@@ -121,7 +121,7 @@ COMMANDS = {
         Command("EXZJOIN", -4, "store", numkeys_at=2),
         Command("EXZPAGE", -4, "read"),
         Command("EXZAROUND", -5, "read"),
-        Command("EXZAMONG", -4, "read"),
+        Command("EXZAMONG", -3, "read"),
     ]
 }
 
@@ -241,6 +241,7 @@ CALLS = [
     Call("EXZPAGE a 1 2 REV TIES DENSE"),
     Call("EXZAROUND a bob 1 1 REV TIES SHARED"),
     Call("EXZAMONG a 2 cy ann REV TIES ORDINAL"),
+    Call("EXZAMONG a 0"),
 ]
 
 GOOD_CALLS = [call for call in CALLS if not call.error]

@@ -116,6 +116,17 @@ class Server:
         """DEBUG DIGEST: one hash of all the data."""
         return self.admin("DEBUG", "DIGEST")
 
+    def wait_for_children(self):
+        """Returns once no background save or AOF rewrite is running or due."""
+
+        def idle():
+            info = self.admin.info("persistence")
+            busy = ("rdb_bgsave_in_progress", "aof_rewrite_in_progress", "aof_rewrite_scheduled")
+            return not any(info[name] for name in busy) and info
+
+        info = wait_until(idle, "the server's children have ended")
+        assert info["rdb_last_bgsave_status"] == info["aof_last_bgrewrite_status"] == "ok"
+
     def start(self):
         assert self._process is None, "the server is already running"
         with (self.directory / "server.log").open("ab") as log:

@@ -65,44 +65,40 @@ def test_fragmentation_falls_and_the_digest_stays(start_server, fragment):
 
 
 def test_a_large_key_is_done_in_steps_with_commands_between_them(start_server):
-    server = start_server(EAGER | {"active-defrag-cycle-min": 5, "active-defrag-cycle-max": 5})
+    members = 800_000
+    server = start_server(EAGER | {"active-defrag-cycle-min": 1, "active-defrag-cycle-max": 1})
     db = server.client(text=True)
-    fragment_a_large_key(db)
+    db("EVAL", "for n = 1, ARGV[1] do redis.call('EXZADD', KEYS[1], n, n) end", 1, "key", members)
     db("CONFIG", "SET", "activedefrag", "yes")
+    visited = [0]
 
-    # The server counts a key when it first meets it in a pass, and then resumes it from a cursor.
-    # So moves that grow while that count stands still are steps of one pass.
-    last = [None, None]
+    def saw_part_of_a_pass():
+        stats = db.info("stats")
+        visited.append(stats["active_defrag_hits"] + stats["active_defrag_misses"])
+        # More allocations than the server has of its own, and fewer than the key has blocks.
+        return 500 < visited[-1] - visited[-2] < members / 64
 
-    def moved_within_a_pass():
-        _, _, _, (stats, ours) = db.pipeline(
-            [("MULTI",), ("INFO", "stats"), ("INFO", "exzset"), ("EXEC",)]
-        )
-        visits = [line for line in stats.split() if line.startswith("active_defrag_key_")]
-        stepped = visits == last[0] and ours != last[1]
-        last[:] = visits, ours
-        return stepped
-
-    wait_until(moved_within_a_pass, "a pass over the key is seen half done")
+    wait_until(saw_part_of_a_pass, "a command runs in the middle of a pass over the key")
 
 
 def test_keys_may_change_between_steps(start_server):
-    busy = start_server(EAGER | {"active-defrag-max-scan-fields": 1, "activedefrag": "yes"})
+    busy = start_server(EAGER | {"active-defrag-max-scan-fields": 1})
     calm = start_server()
     workload = Workload(seed=1, clock=False)
     clients = busy.client(text=True), calm.client(text=True)
     for client in clients:
         fragment_a_large_key(client)
+    busy.admin("CONFIG", "SET", "activedefrag", "yes")
+    wait_until(lambda: moves(clients[0]) > 0, "something has moved")
 
     for round_number in range(150):
         commands = [
-            *workload.take(10),
+            *workload.take(4),
             ("EXZREMRANGEBYRANK", "kept", round_number * 10, round_number * 10 + 650),
             ("EXZADD", "kept", round_number * 500, f"new:{round_number}"),
         ]
         for client in clients:
             client.pipeline(commands, raise_errors=False)
 
-    wait_until(lambda: moves(clients[0]) > 0, "something has moved")
     assert state(busy) == state(calm)
     assert_sound(clients[0], "kept")

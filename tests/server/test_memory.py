@@ -42,6 +42,8 @@ def test_a_key_grows_up_to_maxmemory_and_removals_make_room(server, db):
 
 @pytest.mark.parametrize("policy", ["allkeys-lru", "allkeys-lfu", "volatile-ttl"])
 def test_eviction(server, db, policy):
+    # Evicting in the background, Valkey's default, refuses writes if that thread falls behind.
+    server.configure({"lazyfree-lazy-eviction": "no"})
     evicted = db.info("stats")["evicted_keys"]
     add_members(db, "0", 200, member="{:0200}")
     server.configure({"maxmemory-policy": policy, "maxmemory": used_memory(db) + 1_000_000})
