@@ -22,8 +22,8 @@ from leaderboard.support import (
 )
 
 SIZE = 1000
-# Two rounds a step: log2 N good guesses, and a bad guess for each of log_4/3 N bisections.
-MOST_ROUNDS = 2 * (11 + 2 * 27) + 4
+# A step takes two rounds and halves one of two distances; a few more rounds frame the search.
+MOST_ROUNDS = 2 * 2 * SIZE.bit_length() + 4
 
 
 def shuffle_some(board, rng):
@@ -36,6 +36,12 @@ def flood_or_drain(board, rng):
         board.submit_many({f"n{index}": race(99) for index in range(300)})
     else:
         board.remove_range(worst={"points": rng.randrange(20, 100)})
+
+
+def seesaw(board, rng):
+    """Each round contradicts the one before."""
+    if not board.remove_range(worst={"points": 99}):
+        board.submit_many({f"n{index}": race(99) for index in range(300)})
 
 
 def wipe_or_refill(board, rng):
@@ -57,7 +63,7 @@ def read_everything(board, rng):
 
 
 @pytest.mark.parametrize("ties", ["ordinal", "shared"])
-@pytest.mark.parametrize("disturb", [shuffle_some, flood_or_drain, wipe_or_refill])
+@pytest.mark.parametrize("disturb", [shuffle_some, flood_or_drain, seesaw, wipe_or_refill])
 def test_reads_end_in_order_with_writes_before_every_round(server, wire, disturb, ties):
     rng = random.Random(8)
     writer, reader = (

@@ -58,7 +58,7 @@ def test_shards_that_are_alike_need_far_fewer_rounds_than_bisection(wire, shards
     board = loaded(wire, random_results(random.Random(4), 20_000, 10**6), shards=shards)
     for number in range(20, 800, 40):
         assert len(board.page(number, 25)) == 25
-    assert wire.rounds / 20 <= 12
+    assert wire.rounds / 20 <= 8
 
 
 @pytest.mark.parametrize("ties", ["ordinal", "shared"])

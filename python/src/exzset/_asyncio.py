@@ -99,7 +99,13 @@ async def _send(client: Any, commands: Round) -> list[Any]:
     async with client.pipeline(transaction=False) as pipeline:
         for command in commands:
             pipeline.execute_command(*command, **UNDECODED)
-        return list(await pipeline.execute())
+        # A cluster's pipeline retries only what it raises. A plain one, in some releases of
+        # redis-py, loses the text of what it raises.
+        replies: list[Any] = await pipeline.execute(raise_on_error=isinstance(client, RedisCluster))
+    for reply in replies:
+        if isinstance(reply, Exception):
+            raise reply
+    return replies
 
 
 async def _send_once(client: Any, command: Command) -> Any:

@@ -1,16 +1,17 @@
 """Finds a position of the whole board in its shards, in O(log N) rounds.
 
 The first `position` rows of the board are the first c[i] rows of each shard i. The search keeps a
-window low[i] <= c[i] <= high[i]. A step reads one row from each window, takes their median weighted
-by window size as the pivot, asks each shard how many of its rows are ahead of the pivot, and moves
-all the lows or all the highs there.
+window low[i] <= c[i] <= high[i], and the position lies some fraction of the way from the sum of the
+lows to the sum of the highs. A step reads the row at that fraction of each window, takes the median
+of these rows, weighted by window size, as the pivot, asks each shard how many of its rows are ahead
+of the pivot, and moves all the lows or all the highs there.
 
-Shards are usually alike, so a step reads each window at the fraction where the position is
-expected, and a few steps are enough. After such a guess has failed to halve the distance, a step
-reads the middles. That cuts a quarter off the windows' total width, whatever the data.
+Windows with half of the total size thereby move at least as far as the row read from them. So,
+whatever the data, a step halves the position's distance to the lows or to the highs. When the
+shards are alike, the pivot is close to the position and a few steps are enough.
 
 Counts are forced to agree with the rows of their step. That changes nothing on a board at rest, and
-keeps the same bound on the steps while others write.
+keeps the steps at O(log N) while others write.
 """
 
 from collections.abc import Sequence
@@ -49,10 +50,8 @@ def rows_at(keys: Sequence[bytes], position: int, count: int) -> Plan[list[Row]]
     if position >= sum(sizes):
         return []
     windows = [_Window(key, 0, size) for key, size in zip(keys, sizes, strict=True)]
-    guess = True
-    while (distance := min(_margins(windows, position))) > slack:
-        yield from _narrow(windows, position, guess)
-        guess = not guess or 2 * min(_margins(windows, position)) <= distance
+    while min(_margins(windows, position)) > slack:
+        yield from _narrow(windows, position)
 
     after_lows, before_highs = _margins(windows, position)
     starts = [max(window.low, window.high - before_highs) for window in windows]
@@ -73,10 +72,9 @@ def _margins(windows: list[_Window], position: int) -> tuple[int, int]:
     )
 
 
-def _narrow(windows: list[_Window], position: int, guess: bool) -> Plan[None]:
+def _narrow(windows: list[_Window], position: int) -> Plan[None]:
     after_lows, before_highs = _margins(windows, position)
-    fraction = (after_lows, after_lows + before_highs) if guess else (1, 2)
-    probes = yield from _probe(windows, *fraction)
+    probes = yield from _probe(windows, after_lows, after_lows + before_highs)
     if not probes:
         return
     pivot = _weighted_median(probes)
