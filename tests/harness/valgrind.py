@@ -32,10 +32,17 @@ def take_errors(directory, server_pid, module):
         for text in re.findall(r"<error>.*?</error>", report.read_text(), re.DOTALL):
             error = ElementTree.fromstring(text)
             ours = any(Path(library.text).name == module.name for library in error.iter("obj"))
-            if ours and (leaks_count or not error.findtext("kind").startswith("Leak")):
+            is_leak = error.findtext("kind").startswith("Leak")
+            if ours and (leaks_count or not is_leak) and not _is_lzf_table(error):
                 errors.append(_describe(error))
         report.unlink()
     return errors
+
+
+def _is_lzf_table(error):
+    """The server's compressor leaves its hash table uninitialised on purpose."""
+    uninitialised = error.findtext("kind").startswith("Uninit")
+    return uninitialised and error.findtext("stack/frame/fn") == "lzf_compress"
 
 
 def _describe(error):
