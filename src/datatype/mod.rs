@@ -71,8 +71,10 @@ unsafe extern "C" fn aof_rewrite(
 }
 
 unsafe extern "C" fn mem_usage(value: *const c_void) -> usize {
+    /// The server's object and its pair of type and value, which it counts only for its own types.
+    const WRAPPER_BYTES: usize = 32;
     // SAFETY: the value is ours and at rest.
-    unsafe { Borrowed::new(value) }.heap_bytes()
+    unsafe { Borrowed::new(value) }.heap_bytes() + WRAPPER_BYTES
 }
 
 unsafe extern "C" fn digest(digest: *mut RedisModuleDigest, value: *mut c_void) {
