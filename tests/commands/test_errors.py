@@ -80,7 +80,7 @@ REFUSALS = {
     "EXZREMRANGEBYSCORE k -inf 9#9#9#9": BAD_SCORE,
     "EXZREMRANGEBYLEX k [a b": BAD_LEX,
     "EXZREMRANGEBYLEX k a [b": BAD_LEX,
-    "EXZPOPMIN k -1": "ERR value is out of range, must be positive",
+    "EXZPOPMIN k -1": NOT_AN_INTEGER + ": count must not be negative",
     "EXZPOPMAX k 1 1": SYNTAX,
     "EXZMPOP 0 k MIN": "ERR numkeys should be greater than 0",
     "EXZMPOP 2 k MIN": SYNTAX,
