@@ -1,0 +1,158 @@
+//! The context of one call into the module, which records all that the call does.
+
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::{c_char, c_int, c_longlong, c_void};
+use std::ptr::{NonNull, from_ref};
+use std::slice;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
+use redis_module::raw::{
+    self, RedisModuleBlockedClient, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString,
+};
+
+use crate::reply::Reply;
+use crate::value::{Contents, Value};
+use crate::{OK, Words, strings};
+
+pub type Keyspace = BTreeMap<Vec<u8>, Value>;
+
+#[derive(Default)]
+pub struct Call {
+    pub words: Words,
+    pub keyspace: RefCell<Keyspace>,
+    pub in_transaction: bool,
+    /// The server only asks where the keys are.
+    pub key_request: bool,
+    /// The key that woke a waiting client.
+    pub ready_key: Option<Vec<u8>>,
+
+    pub reply: Cell<Reply>,
+    pub open_keys: Cell<usize>,
+    pub effects: RefCell<Effects>,
+}
+
+#[derive(Default)]
+pub struct Effects {
+    pub declared: BTreeSet<Vec<u8>>,
+    pub opened: BTreeSet<Vec<u8>>,
+    /// What each key held when it was first opened for writing.
+    pub before: BTreeMap<Vec<u8>, Contents>,
+    /// Keys that were given a whole new value, which may equal the old.
+    pub stored: BTreeSet<Vec<u8>>,
+    pub signalled: BTreeSet<Vec<u8>>,
+    pub notified: BTreeSet<Vec<u8>>,
+    pub replicated: Vec<Words>,
+    pub waiter: Option<Waiter>,
+}
+
+pub struct Waiter {
+    pub words: Words,
+    pub keys: Words,
+    pub on_ready: RedisModuleCmdFunc,
+    pub on_timeout: RedisModuleCmdFunc,
+}
+
+impl Call {
+    pub fn run(&self, function: RedisModuleCmdFunc) -> c_int {
+        let mut argv: Vec<_> = self.words.iter().map(strings::lend).collect();
+        let (function, ctx) = (function.expect("a callback"), from_ref(self).cast_mut().cast());
+        // SAFETY: the context and the arguments outlive the call.
+        unsafe { function(ctx, argv.as_mut_ptr(), argv.len() as c_int) }
+    }
+
+    pub unsafe fn of<'a>(ctx: *mut RedisModuleCtx) -> &'a Self {
+        // SAFETY: the context is that of a running `Call::run`.
+        unsafe { &*ctx.cast() }
+    }
+}
+
+/// Never the same twice, so a replica that reads the clock diverges.
+pub extern "C" fn milliseconds() -> c_longlong {
+    static NOW: AtomicI64 = AtomicI64::new(1_700_000_000_000);
+    NOW.fetch_add(1, Relaxed)
+}
+
+pub unsafe extern "C" fn flags(ctx: *mut RedisModuleCtx) -> c_int {
+    // SAFETY: the context is live.
+    c_int::from(unsafe { Call::of(ctx) }.in_transaction) * raw::REDISMODULE_CTX_FLAGS_MULTI as c_int
+}
+
+pub unsafe extern "C" fn is_key_request(ctx: *mut RedisModuleCtx) -> c_int {
+    // SAFETY: the context is live.
+    unsafe { Call::of(ctx) }.key_request.into()
+}
+
+pub unsafe extern "C" fn key_at(ctx: *mut RedisModuleCtx, position: c_int) {
+    // SAFETY: the context is live.
+    let call = unsafe { Call::of(ctx) };
+    call.effects.borrow_mut().declared.insert(call.words[position as usize].clone());
+}
+
+pub unsafe extern "C" fn signal_modified(
+    ctx: *mut RedisModuleCtx,
+    key: *mut RedisModuleString,
+) -> c_int {
+    // SAFETY: the context and the string are live.
+    unsafe { Call::of(ctx).effects.borrow_mut().signalled.insert(strings::bytes(key).into()) };
+    OK
+}
+
+pub unsafe extern "C" fn notify(
+    ctx: *mut RedisModuleCtx,
+    _class: c_int,
+    _event: *const c_char,
+    key: *mut RedisModuleString,
+) -> c_int {
+    // SAFETY: the context and the string are live.
+    unsafe { Call::of(ctx).effects.borrow_mut().notified.insert(strings::bytes(key).into()) };
+    OK
+}
+
+pub unsafe extern "C" fn replicate_verbatim(ctx: *mut RedisModuleCtx) -> c_int {
+    // SAFETY: the context is live.
+    let call = unsafe { Call::of(ctx) };
+    call.effects.borrow_mut().replicated.push(call.words.clone());
+    OK
+}
+
+pub unsafe extern "C" fn replicate(
+    ctx: *mut RedisModuleCtx,
+    name: *const c_char,
+    format: *const c_char,
+    key: *mut RedisModuleString,
+    rest: *const *mut RedisModuleString,
+    len: usize,
+) -> c_int {
+    // SAFETY: the context and the strings are live.
+    let (call, words) = unsafe { (Call::of(ctx), strings::command(name, format, key, rest, len)) };
+    call.effects.borrow_mut().replicated.push(words);
+    OK
+}
+
+pub unsafe extern "C" fn block(
+    ctx: *mut RedisModuleCtx,
+    on_ready: RedisModuleCmdFunc,
+    on_timeout: RedisModuleCmdFunc,
+    _free_data: Option<unsafe extern "C" fn(*mut RedisModuleCtx, *mut c_void)>,
+    timeout: c_longlong,
+    keys: *mut *mut RedisModuleString,
+    len: c_int,
+    _data: *mut c_void,
+) -> *mut RedisModuleBlockedClient {
+    // SAFETY: the context and that many strings are live.
+    let (call, keys) = unsafe {
+        let keys = slice::from_raw_parts(keys, len as usize);
+        (Call::of(ctx), keys.iter().map(|&key| strings::bytes(key).to_vec()).collect())
+    };
+    assert!(timeout >= 0 && timeout.checked_add(milliseconds()).is_some(), "time-out {timeout}");
+    assert!(!call.in_transaction && call.ready_key.is_none(), "the client may not wait");
+    let waiter = Waiter { words: call.words.clone(), keys, on_ready, on_timeout };
+    assert!(call.effects.borrow_mut().waiter.replace(waiter).is_none(), "blocked twice");
+    NonNull::dangling().as_ptr()
+}
+
+pub unsafe extern "C" fn ready_key(ctx: *mut RedisModuleCtx) -> *mut RedisModuleString {
+    // SAFETY: the context is live.
+    strings::lend(unsafe { Call::of(ctx) }.ready_key.as_ref().expect("a key woke the client"))
+}

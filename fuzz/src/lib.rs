@@ -1,0 +1,27 @@
+//! A stand-in for the server, in the fuzzer's own process. The module loads into it through its
+//! real entry point and runs unchanged, while the stand-in checks how it uses the API.
+//!
+//! The API's functions are all `unsafe` for one reason: each takes pointers that the stand-in gave
+//! to the module, which must hand them back while they are live.
+
+mod call;
+mod io;
+mod keys;
+mod memory;
+mod module;
+mod reply;
+mod server;
+mod strings;
+mod value;
+
+pub use io::Item;
+pub use memory::without_leaks;
+pub use module::load;
+pub use server::Server;
+pub use value::{Set, Value};
+
+/// A command's name and arguments.
+pub type Words = Vec<Vec<u8>>;
+
+const OK: std::ffi::c_int = 0;
+const ERR: std::ffi::c_int = 1;

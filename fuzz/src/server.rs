@@ -1,0 +1,148 @@
+//! A primary with a replica. It runs commands, and holds each call to what a server relies on.
+
+use std::collections::BTreeSet;
+use std::mem::take;
+
+use redis_module::raw::RedisModuleCmdFunc;
+
+use crate::call::{Call, Effects, Keyspace, Waiter};
+use crate::module::{Command, module};
+use crate::reply::Reply;
+use crate::value::{Set, Value, contents};
+use crate::{OK, Words};
+
+#[derive(Default)]
+pub struct Server {
+    /// Clients may not wait.
+    pub in_transaction: bool,
+    primary: Keyspace,
+    replica: Keyspace,
+    waiters: Vec<Waiter>,
+}
+
+impl Server {
+    /// Runs one of the module's commands. Any other is ignored.
+    pub fn execute(&mut self, words: Words) {
+        let Some(command) = find(&words) else { return };
+        let declared = declared_keys(command, &words);
+        let call = Call { words, in_transaction: self.in_transaction, ..Call::default() };
+        let (reply, effects) = self.run_on_primary(call, command.handler);
+        assert!(effects.opened.is_subset(&declared), "a key was opened that is not declared");
+        assert!(command.writes || effects.before.is_empty(), "a reader opened a key for writing");
+        assert_eq!(reply == Reply::None, effects.waiter.is_some(), "a call replies or waits");
+        self.waiters.extend(effects.waiter);
+        effects.signalled.iter().for_each(|key| self.wake(key));
+    }
+
+    pub fn get(&self, key: &[u8]) -> Option<&Value> {
+        self.primary.get(key)
+    }
+
+    pub fn set_mut(&mut self, key: &[u8]) -> Option<&mut Set> {
+        if let Some(Value::Ours(set)) = self.primary.get_mut(key) { Some(set) } else { None }
+    }
+
+    /// Writes a key as the server's own commands do.
+    pub fn put(&mut self, key: &[u8], value: Option<Value>) {
+        for (keyspace, value) in [(&mut self.replica, value.clone()), (&mut self.primary, value)] {
+            match value {
+                Some(value) => keyspace.insert(key.to_vec(), value),
+                None => keyspace.remove(key),
+            };
+        }
+        self.wake(key);
+    }
+
+    /// Lets the waiting clients time out, and compares the replica with the primary.
+    pub fn finish(mut self) {
+        for waiter in take(&mut self.waiters) {
+            let call = Call { words: waiter.words, ..Call::default() };
+            assert_eq!(self.run_on_primary(call, waiter.on_timeout).0, Reply::Whole);
+        }
+        assert!(self.primary.keys().eq(self.replica.keys()), "the replica has other keys");
+        for (key, value) in &self.primary {
+            assert!(
+                contents(Some(value)) == contents(self.replica.get(key)),
+                "the replica differs"
+            );
+            if let Value::Ours(set) = value {
+                set.check();
+            }
+        }
+    }
+
+    fn wake(&mut self, key: &[u8]) {
+        for waiter in take(&mut self.waiters) {
+            let mut served = false;
+            if self.primary.contains_key(key) && waiter.keys.iter().any(|own| own == key) {
+                let has_members = self.set_mut(key).is_some();
+                let (words, ready_key) = (waiter.words.clone(), Some(key.to_vec()));
+                let call = Call { words, ready_key, ..Call::default() };
+                served = self.run_on_primary(call, waiter.on_ready).0 != Reply::None;
+                assert_eq!(served, has_members, "a set, and only that, ends the wait");
+            }
+            if !served {
+                self.waiters.push(waiter);
+            }
+        }
+    }
+
+    fn run_on_primary(&mut self, call: Call, function: RedisModuleCmdFunc) -> (Reply, Effects) {
+        let (reply, mut effects) = run(&mut self.primary, call, function);
+        for words in take(&mut effects.replicated) {
+            let handler = find(&words).expect("the replica knows the command").handler;
+            let (reply, _) = run(&mut self.replica, Call { words, ..Call::default() }, handler);
+            assert_eq!(reply, Reply::Whole, "on the replica");
+        }
+        (reply, effects)
+    }
+}
+
+fn find(words: &Words) -> Option<&'static Command> {
+    module().commands.get(&words.first()?.to_ascii_uppercase())
+}
+
+/// The keys that ACL rules and cluster routing would see.
+fn declared_keys(command: &Command, words: &Words) -> BTreeSet<Vec<u8>> {
+    let Some((first, last)) = command.keys else {
+        let call = Call { words: words.clone(), key_request: true, ..Call::default() };
+        call.run(command.handler);
+        assert!(call.reply.get() == Reply::None && call.effects.borrow().opened.is_empty());
+        return call.effects.into_inner().declared;
+    };
+    let last = if last < 0 { words.len() as i32 + last } else { last };
+    (first..=last).filter_map(|position| words.get(position as usize).cloned()).collect()
+}
+
+fn run(keyspace: &mut Keyspace, call: Call, function: RedisModuleCmdFunc) -> (Reply, Effects) {
+    call.keyspace.replace(take(keyspace));
+    let status = call.run(function);
+    *keyspace = call.keyspace.take();
+    let (reply, effects) = (call.reply.get(), call.effects.take());
+
+    assert!(!matches!(reply, Reply::Partial(_)), "the reply is {reply:?}");
+    assert_eq!(call.open_keys.get(), 0, "a key is left open");
+    let goes_on_waiting = call.ready_key.is_some() && reply == Reply::None;
+    assert_eq!(status != OK, goes_on_waiting, "the status");
+
+    let mut written = effects.stored.clone();
+    for (key, before) in &effects.before {
+        if contents(keyspace.get(key)) != *before {
+            written.insert(key.clone());
+        }
+    }
+    if may_undo_itself(&call.words) {
+        written.extend(effects.signalled.iter().cloned());
+    }
+    assert!(written.is_empty() || reply == Reply::Whole, "a write with the reply {reply:?}");
+    assert_eq!(effects.signalled, written, "watchers hear of every write and nothing else");
+    assert_eq!(effects.notified, written, "subscribers hear of every write and nothing else");
+    assert_eq!(effects.replicated.len(), written.len(), "a write replicates, and nothing else");
+    (reply, effects)
+}
+
+/// Like `ZADD`, an `EXZADD` that changes a member and changes it back counts as a write.
+fn may_undo_itself(words: &Words) -> bool {
+    let (mut members, mut seen) = (words.iter().skip(3).rev().step_by(2), BTreeSet::new());
+    words[0].eq_ignore_ascii_case(b"EXZADD") && members.any(|member| !seen.insert(member))
+}
