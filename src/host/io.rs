@@ -32,7 +32,13 @@ impl Io {
         unsafe { api!(RedisModule_SaveDouble)(self.0, value) }
     }
 
-    pub fn write_bytes(&mut self, bytes: &[u8]) {
+    pub fn write_bytes(&mut self, mut bytes: &[u8]) {
+        // Redis 6.2 tries a string of up to 11 bytes as an integer, and reads on to a NUL.
+        let mut terminated = [0; 12];
+        if bytes.len() < terminated.len() {
+            terminated[..bytes.len()].copy_from_slice(bytes);
+            bytes = &terminated[..bytes.len()];
+        }
         // SAFETY: the stream is live, and the server only reads the bytes.
         unsafe { api!(RedisModule_SaveStringBuffer)(self.0, bytes.as_ptr().cast(), bytes.len()) }
     }
