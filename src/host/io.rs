@@ -32,9 +32,9 @@ impl Io {
         unsafe { api!(RedisModule_SaveDouble)(self.0, value) }
     }
 
-    pub fn write_bytes(&mut self, mut bytes: &[u8]) {
+    pub fn write_bytes(&mut self, bytes: &[u8]) {
         // Redis 6.2 tries a string of up to 11 bytes as an integer, and reads on to a NUL.
-        let mut terminated = [0; 12];
+        let (mut terminated, mut bytes) = ([0; 12], bytes);
         if bytes.len() < terminated.len() {
             terminated[..bytes.len()].copy_from_slice(bytes);
             bytes = &terminated[..bytes.len()];
