@@ -84,7 +84,8 @@ def _heading(result: Result) -> str:
 
 
 def _figures(result: Result) -> list[str]:
-    loses = NATIVE in result.figures and result.figures[MODULE] > result.figures[NATIVE]
+    is_cost = result.unit != "times" and NATIVE in result.figures
+    loses = is_cost and result.figures[MODULE] > result.figures[NATIVE]
     return [
         f"**{number(figure)}**" if loses and name == MODULE else number(figure)
         for name, figure in result.figures.items()

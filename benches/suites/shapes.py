@@ -1,6 +1,7 @@
 """Data on which a sorted set might fall off a cliff."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,9 +20,11 @@ Each row has a fifth of the members of `core` (`dims256`: a fiftieth), with thre
 `dims256`), the native set holds only the one that decides the order, so it does less work.
 `-last` scores differ only in their last dimension. `prefix` members share their first 64 bytes.
 Updates of equal scores move members to a second score. `queue` adds at the top and pops at the
-bottom at a steady size: those are its add and its remove."""
+bottom at a steady size: those are its add and its remove. A peer sits out `dims256`, since
+TairZset stops at 255 dimensions."""
 
 QUEUE_TURNS = 50
+TAIRZSET_DIMENSIONS = 255
 
 
 def _second_score(_: scores.Random, ticks: Integers) -> Scores:
@@ -52,6 +55,8 @@ SHAPES = {
 
 def measure(name: str, options: Options) -> Iterator[Result]:
     shape = SHAPES[name]
+    if shape.dimensions > TAIRZSET_DIMENSIONS:
+        options = replace(options, peer=None)
     work = Workload(shape, options.scaled(20_000 if shape.dimensions > 16 else 200_000))
     with start_contest(options) as contest:
         if name == "queue":

@@ -17,7 +17,7 @@ METHOD = f"""\
 The Python package, with one blocking client, on a cluster of three primaries on this machine. The
 board has the members of `core`. A page is {PAGE_SIZE} rows. `elapsed` is the median time that a
 call takes, most of it spent in Python, and a network would add its delay to each round trip.
-`servers` is the mean CPU time that the call costs the three main threads together."""
+`servers` is the mean CPU time of the three main threads together, their idle upkeep included."""
 
 DIMENSIONS = [Dimension("level"), Dimension("points"), Dimension("seconds", lower_is_better=True)]
 

@@ -31,7 +31,8 @@ def test_every_suite_runs_and_is_reported(tmp_path):
 
     suites = json.loads((tmp_path / "results.json").read_text())["suites"]
     assert list(suites) == [suite.name for suite in SUITES]
-    assert {row["workload"] for row in suites["shapes"]} == {"queue", "dims256-last"}
+    contenders = {row["workload"]: len(row["figures"]) for row in suites["shapes"]}
+    assert contenders == {"queue": 3, "dims256-last": 2}
     assert all(list(row["figures"]) == ["exzset", "native", "peer"] for row in suites["core"])
     assert "| unionstore (ms) |" in run.stdout
     assert run.stdout.strip() == (tmp_path / "results.md").read_text(encoding="utf-8").strip()
