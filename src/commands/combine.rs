@@ -168,7 +168,7 @@ impl Operation {
             Self::Union => Some(zset::union(first.set.dims(), &present, options.aggregate)?),
             Self::Intersection if present.len() < inputs.len() => None,
             Self::Intersection => {
-                Some(zset::intersection(first.set.dims(), &present, options.aggregate)?)
+                Some(zset::intersection(first.set.dims(), &present, options.aggregate))
             }
             Self::Difference if inputs[0].is_none() => None,
             Self::Difference => Some(zset::difference(

@@ -2,9 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use smallvec::SmallVec;
-
-use super::Dimension;
+use super::{Buffer, Dimension};
 
 const PRECISION: i32 = 17;
 
@@ -17,7 +15,7 @@ pub enum Format {
 
 /// A reusable buffer for the text of a score.
 #[derive(Default)]
-pub struct Text(SmallVec<[u8; 128]>);
+pub struct Text(Buffer<128>);
 
 impl Text {
     /// Replaces the contents with `dimensions`, joined by `#`, and returns them.
@@ -26,12 +24,12 @@ impl Text {
         dimensions: impl IntoIterator<Item = Dimension>,
         format: Format,
     ) -> &[u8] {
-        self.0.clear();
+        self.0.truncate(0);
         for dimension in dimensions {
             self.push_dimension(*dimension, format);
-            self.0.push(b'#');
+            self.push(b"#");
         }
-        self.0.pop();
+        self.0.truncate(self.0.len().saturating_sub(1));
         self.bytes()
     }
 
@@ -39,22 +37,28 @@ impl Text {
         &self.0
     }
 
+    #[inline]
     fn push(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
+        self.0.push(bytes);
     }
 
     fn push_zeros(&mut self, count: usize) {
-        self.0.resize(self.0.len() + count, b'0');
+        self.0.push_start_of([b'0'; PRECISION as usize], count);
     }
 
     #[inline]
     fn push_dimension(&mut self, value: f64, format: Format) {
         let integer = value as i64;
         if integer as f64 == value && value.abs() < 1e17 {
-            return self.push(itoa::Buffer::new().format(integer).as_bytes());
+            self.push(itoa::Buffer::new().format(integer).as_bytes());
+        } else {
+            self.push_non_integer(value, format);
         }
+    }
+
+    fn push_non_integer(&mut self, value: f64, format: Format) {
         if value < 0.0 {
-            self.0.push(b'-');
+            self.push(b"-");
         }
         match (value.abs(), format) {
             (f64::INFINITY, _) => self.push(b"inf"),
@@ -91,7 +95,7 @@ impl Text {
         if fraction.is_empty() {
             self.push_zeros(whole_digits - whole.len());
         } else {
-            self.0.push(b'.');
+            self.push(b".");
             self.push(fraction);
         }
     }

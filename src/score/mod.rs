@@ -1,6 +1,7 @@
 //! Scores: parsing, printing, comparing, arithmetic and range bounds.
 
 mod bound;
+mod buffer;
 mod format;
 mod hex;
 mod packed;
@@ -12,6 +13,7 @@ use ordered_float::NotNan;
 use smallvec::{SmallVec, smallvec};
 
 pub use bound::{LexBound, ScoreBound};
+pub(crate) use buffer::Buffer;
 pub use format::{Format, Text};
 pub(crate) use packed::leading_word;
 pub use packed::{Packed, PackedBuf};

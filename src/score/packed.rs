@@ -16,9 +16,7 @@
 //!
 //! `-0` is packed as `0`. The encoding exists only in memory and is free to change.
 
-use smallvec::SmallVec;
-
-use super::{Dimension, Score, nan_to_zero};
+use super::{Buffer, Dimension, Score, nan_to_zero};
 
 const LONGEST: usize = 9;
 const FIRST_WITHOUT_HEAD: f64 = (1_u64 << 47) as f64;
@@ -49,7 +47,7 @@ impl<'a> Packed<'a> {
 
 /// An owned packed score.
 #[derive(Clone, Debug, Default)]
-pub struct PackedBuf(SmallVec<[u8; 56]>);
+pub struct PackedBuf(Buffer<64>);
 
 impl PackedBuf {
     pub fn get(&self) -> Packed<'_> {
@@ -57,16 +55,13 @@ impl PackedBuf {
     }
 
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.0.truncate(0);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, dimension: Dimension) {
         let (bits, len) = encode(*dimension);
-        let end = self.0.len() + len;
-        // Copying a fixed size and cutting back is faster than copying `len` bytes.
-        self.0.extend_from_slice(&bits.to_be_bytes());
-        self.0.truncate(end);
+        self.0.push_start_of(bits.to_be_bytes(), len);
     }
 }
 
@@ -105,7 +100,7 @@ fn encode(value: f64) -> (u128, usize) {
 }
 
 /// Takes one dimension off the front of `bytes`.
-#[inline]
+#[inline(always)]
 fn decode(bytes: &mut &[u8]) -> Dimension {
     let negative = bytes[0] < 0x80;
     let invert = if negative { u64::MAX } else { 0 };

@@ -5,11 +5,10 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::memory::{Relocator, heap_bytes, size_class};
+use super::memory::{Relocator, clone_with_capacity, heap_bytes, size_class};
 
 pub type Id = u32;
 
-#[derive(Clone)]
 pub struct Arena<T, const CHUNK: usize> {
     chunks: Vec<Vec<Option<T>>>,
     /// One past the highest id, vacant or not.
@@ -17,11 +16,13 @@ pub struct Arena<T, const CHUNK: usize> {
     live: usize,
     /// Every vacant id, and stale ones at or past `end`.
     vacant: Vec<Id>,
+    /// Kept up to date, since every write asks for it.
+    heap_bytes: usize,
 }
 
 impl<T, const CHUNK: usize> Arena<T, CHUNK> {
     pub fn new() -> Self {
-        Self { chunks: Vec::new(), end: 0, live: 0, vacant: Vec::new() }
+        Self { chunks: Vec::new(), end: 0, live: 0, vacant: Vec::new(), heap_bytes: 0 }
     }
 
     pub fn insert(&mut self, value: T) -> Id {
@@ -39,12 +40,14 @@ impl<T, const CHUNK: usize> Arena<T, CHUNK> {
         }
         chunk.push(Some(value));
         self.end += 1;
+        self.count_bytes();
         (self.end - 1) as Id
     }
 
     pub fn remove(&mut self, id: Id) -> T {
         self.live -= 1;
         self.vacant.push(id);
+        self.count_bytes();
         self.slot(id).take().expect("the id is in use")
     }
 
@@ -76,6 +79,7 @@ impl<T, const CHUNK: usize> Arena<T, CHUNK> {
             self.vacant.retain(|&id| (id as usize) < self.end);
             shrink_if_sparse(&mut self.vacant);
         }
+        self.count_bytes();
         value
     }
 
@@ -93,11 +97,15 @@ impl<T, const CHUNK: usize> Arena<T, CHUNK> {
 
     /// The arena's own bytes, without what the values point to.
     pub fn heap_bytes(&self) -> usize {
+        self.heap_bytes
+    }
+
+    fn count_bytes(&mut self) {
         let full_chunks = self.chunks.len().saturating_sub(1);
-        self.chunks.first().map_or(0, heap_bytes)
+        self.heap_bytes = self.chunks.first().map_or(0, heap_bytes)
             + full_chunks * size_class(CHUNK * size_of::<Option<T>>())
             + heap_bytes(&self.chunks)
-            + heap_bytes(&self.vacant)
+            + heap_bytes(&self.vacant);
     }
 
     /// Relocates the storage that starts at id `step`, and with `contents` what that value
@@ -128,6 +136,15 @@ impl<T, const CHUNK: usize> Arena<T, CHUNK> {
 fn shrink_if_sparse<T>(vec: &mut Vec<T>) {
     if vec.len() * 4 <= vec.capacity() {
         vec.shrink_to(vec.len() * 2);
+    }
+}
+
+impl<T: Clone, const CHUNK: usize> Clone for Arena<T, CHUNK> {
+    fn clone(&self) -> Self {
+        let chunks = self.chunks.iter().map(clone_with_capacity).collect();
+        let mut clone = Self { chunks, vacant: self.vacant.clone(), ..*self };
+        clone.count_bytes();
+        clone
     }
 }
 

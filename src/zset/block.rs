@@ -12,12 +12,11 @@
 //!   from the one before it in this block.
 //! - Every record starts within 64 KiB. Callers see to that by keeping a larger record alone.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::Entry;
 use super::hash::Hash;
-use super::memory::{Relocator, size_class};
+use super::memory::{Relocator, clone_with_capacity, size_class};
 use super::prefetch::prefetch;
 use crate::score::{Packed, leading_word};
 
@@ -133,20 +132,21 @@ impl<'a> View<'a> {
     /// How many records sort before `probe`.
     pub fn count_below(self, probe: &[u8]) -> usize {
         let probe_word = leading_word(probe);
-        let is_below = |at: usize| {
-            let record = &self.records[self.start(at)..self.start(at + 1)];
-            match leading_word(record).cmp(&probe_word) {
-                Ordering::Equal => record < probe,
-                order => order.is_lt(),
-            }
-        };
         let (mut base, mut size) = (0, self.len());
         while size > 1 {
             let half = size / 2;
-            base = std::hint::select_unpredictable(is_below(base + half - 1), base + half, base);
+            let is_below = self.is_below(base + half - 1, probe, probe_word);
+            base = std::hint::select_unpredictable(is_below, base + half, base);
             size -= half;
         }
-        base + usize::from(size == 1 && is_below(base))
+        base + usize::from(size == 1 && self.is_below(base, probe, probe_word))
+    }
+
+    #[inline(always)]
+    fn is_below(self, at: usize, probe: &[u8], probe_word: u64) -> bool {
+        let record = &self.records[self.start(at)..self.start(at + 1)];
+        let word = leading_word(record);
+        if word == probe_word { record < probe } else { word < probe_word }
     }
 
     /// How many records in `range` have another score than the one before. The first always has.
@@ -265,7 +265,7 @@ impl Block {
         self.0.truncate(end);
         self.set_len(len - count);
         // The margin keeps a block on the edge of a size class from moving at every write.
-        if size_class(end + end / 8) < self.0.capacity() {
+        if size_class(end + end / 4) < self.0.capacity() {
             self.0.shrink_to(size_class(end));
         }
         lost_scores
@@ -290,11 +290,8 @@ impl Block {
 }
 
 impl Clone for Block {
-    /// Keeps the capacity, on which the owner's byte count rests.
     fn clone(&self) -> Self {
-        let mut bytes = Vec::with_capacity(self.0.capacity());
-        bytes.extend_from_slice(&self.0);
-        Self(bytes)
+        Self(clone_with_capacity(&self.0))
     }
 }
 

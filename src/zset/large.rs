@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::arena::Id;
 use super::block::{Block, HEADER, Record};
 use super::hash::Hash;
 use super::index::{Index, Slot};
@@ -56,6 +57,7 @@ impl Large {
         self.index.leaves(hash).find_map(|leaf| {
             let block = self.list.block(leaf);
             block.prefetch();
+            self.list.prefetch_spans(leaf);
             Some(Place { leaf, at: block.view().find(member, hash)? })
         })
     }
@@ -97,9 +99,38 @@ impl Large {
             let place = self.list.locate(ranks.start);
             let view = self.list.view(place.leaf);
             let count = ranks.len().min(view.len() - place.at);
-            self.index.remove_all(view.records(place.at..place.at + count), place.leaf);
+            if count == 1 {
+                self.prefetch_next_pops(&ranks, place.leaf);
+                self.index.remove(Hash::of(view.record(place.at).entry().member), place.leaf);
+            } else {
+                self.index.remove_all(view.records(place.at..place.at + count), place.leaf);
+            }
             self.list.remove(place, count, &mut self.index);
             ranks.end -= count;
+        }
+    }
+
+    /// A removal at an end of the set is likely to be followed by more. Every so often this
+    /// fetches the slots of the next members together, and the next leaf when it is near.
+    fn prefetch_next_pops(&self, ranks: &Range<usize>, leaf: Id) {
+        const BATCH: usize = 8;
+        let view = self.list.view(leaf);
+        if !view.len().is_multiple_of(BATCH) {
+            return;
+        }
+        let (next_members, next_leaf) = if ranks.start == 0 {
+            (1..view.len().min(BATCH + 1), self.list.next(leaf))
+        } else if ranks.end == self.list.len() {
+            (view.len().saturating_sub(BATCH + 1)..view.len() - 1, self.list.previous(leaf))
+        } else {
+            return;
+        };
+        view.records(next_members)
+            .for_each(|record| self.index.prefetch(Hash::of(record.entry().member)));
+        if view.len() == BATCH
+            && let Some(next_leaf) = next_leaf
+        {
+            self.list.block(next_leaf).prefetch();
         }
     }
 

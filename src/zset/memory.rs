@@ -11,6 +11,13 @@ pub fn heap_bytes<T>(vec: &Vec<T>) -> usize {
     size_class(vec.capacity() * size_of::<T>())
 }
 
+/// A clone with the same spare room, on which a byte count may rest.
+pub fn clone_with_capacity<T: Clone>(vec: &Vec<T>) -> Vec<T> {
+    let mut clone = Vec::with_capacity(vec.capacity());
+    clone.extend_from_slice(vec);
+    clone
+}
+
 /// Moves allocations to better addresses and leaves their contents as they are.
 pub trait Relocator {
     fn vec<T>(&mut self, vec: &mut Vec<T>);

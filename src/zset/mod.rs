@@ -15,12 +15,11 @@ mod memory;
 mod prefetch;
 mod rank;
 mod skiplist;
+mod table;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
-
-use smallvec::SmallVec;
 
 pub use algebra::{Aggregate, Weighted, difference, intersection, intersection_len, join, union};
 pub use builder::Builder;
@@ -29,7 +28,7 @@ pub use memory::Relocator;
 pub use rank::Ties;
 
 use crate::limits;
-use crate::score::Packed;
+use crate::score::{Buffer, Packed};
 use block::{Block, Record, Room};
 use hash::Hash;
 use large::Large;
@@ -85,13 +84,14 @@ pub struct ZSet {
     repr: Repr,
 }
 
-type Bytes = SmallVec<[u8; 128]>;
+type Bytes = Buffer<128>;
 
 /// The bytes of the record for `entry`.
-#[inline]
+#[inline(always)]
 fn concat(entry: Entry) -> Bytes {
-    let mut bytes = Bytes::from_slice(entry.score.bytes());
-    bytes.extend_from_slice(entry.member);
+    let mut bytes = Bytes::default();
+    bytes.push(entry.score.bytes());
+    bytes.push(entry.member);
     bytes
 }
 

@@ -19,13 +19,16 @@ pub enum Ties {
     Dense,
 }
 
-/// The lowest bytes that are above everything that starts with `prefix`.
-fn past(prefix: Packed) -> Bytes {
-    let mut probe = Bytes::from_slice(prefix.bytes());
-    while probe.last() == Some(&u8::MAX) {
-        probe.pop();
+/// Where the scores that start with `prefix` begin, or with `after` where they end.
+#[inline]
+fn edge(prefix: Packed, after: bool) -> Bytes {
+    let mut probe = concat(Entry { score: prefix, member: &[] });
+    if after {
+        let last = probe.iter().rposition(|&byte| byte != u8::MAX);
+        let last = last.expect("no packed dimension is all ones");
+        probe[last] += 1;
+        probe.truncate(last + 1);
     }
-    *probe.last_mut().expect("no packed dimension is all ones") += 1;
     probe
 }
 
@@ -52,19 +55,16 @@ impl ZSet {
         match direction {
             Direction::Ascending => self.count_below([&probe])[0],
             Direction::Descending => {
-                probe.push(0);
+                probe.push(&[0]);
                 self.len() - self.count_below([&probe])[0]
             }
         }
     }
 
     pub fn ranks_by_score(&self, min: &ScoreBound, max: &ScoreBound) -> Range<usize> {
-        let probe = |bound: &ScoreBound, after: bool| {
-            let prefix = bound.prefix.pack();
-            if after { past(prefix.get()) } else { Bytes::from_slice(prefix.get().bytes()) }
-        };
-        let [start, end] =
-            self.count_below([&probe(min, min.exclusive), &probe(max, !max.exclusive)]);
+        let first = edge(min.prefix.pack().get(), min.exclusive);
+        let last = edge(max.prefix.pack().get(), !max.exclusive);
+        let [start, end] = self.count_below([&first, &last]);
         start..end.max(start)
     }
 
@@ -97,7 +97,7 @@ impl ZSet {
             (Ties::Ordinal, _) => direction.position(rank, self.len()),
             (Ties::Shared, Direction::Ascending) => self.count_lower(score),
             (Ties::Shared, Direction::Descending) => {
-                self.len() - self.count_below([&past(score)])[0]
+                self.len() - self.count_below([&edge(score, true)])[0]
             }
             (Ties::Dense, Direction::Ascending) => self.scores_through(rank).0 - 1,
             (Ties::Dense, Direction::Descending) => {

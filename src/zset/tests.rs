@@ -309,7 +309,7 @@ proptest! {
             };
             let in_at_least = |count| terms.iter().filter(|(_, terms)| terms.len() >= count).map(|(member, terms)| (member.clone(), total(terms))).collect::<BTreeMap<_, _>>();
             prop_assert_eq!(contents(union(2, &weighted, aggregate).unwrap()), in_at_least(1));
-            prop_assert_eq!(contents(intersection(2, &weighted, aggregate).unwrap()), in_at_least(sets.len()));
+            prop_assert_eq!(contents(intersection(2, &weighted, aggregate)), in_at_least(sets.len()));
             prop_assert_eq!(intersection_len(&sets, 20), in_at_least(sets.len()).len().min(20));
         }
         let mut only_first = pairs[0].scores.clone();

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::arena::{Arena, Id};
 use super::block::{Record, View};
 use super::hash::Hash;
-use super::memory::{Relocator, heap_bytes};
+use super::memory::Relocator;
 use super::skiplist::Tracker;
 use segment::{Prefix, Segment};
 
@@ -54,7 +54,7 @@ impl Index {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.segment_bytes + self.segments.heap_bytes() + heap_bytes(&self.directory)
+        self.segment_bytes + self.segments.heap_bytes() + size_of_val(&*self.directory).max(16)
     }
 
     #[inline]

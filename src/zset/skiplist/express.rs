@@ -11,6 +11,7 @@ use super::{Links, Span};
 use crate::score::leading_word;
 use crate::zset::arena::Id;
 use crate::zset::memory::Relocator;
+use crate::zset::prefetch::prefetch;
 
 pub const FANOUT: usize = 64;
 const INLINE_PREFIX: usize = 32;
@@ -53,6 +54,21 @@ impl Express {
 
     pub fn len(&self) -> usize {
         self.len as usize
+    }
+
+    /// Fetches all that a search reads, instead of one line after another.
+    #[inline]
+    pub fn prefetch_for_search(&self) {
+        prefetch(&self.words);
+        prefetch(&self.children);
+    }
+
+    /// Fetches what a rank or a write will need of the entry at `slot`.
+    #[inline]
+    pub fn prefetch_spans(&self, slot: usize) {
+        prefetch(std::slice::from_ref(&self.links));
+        prefetch(&self.records[..=slot]);
+        prefetch(&self.scores[slot..=slot]);
     }
 
     pub fn child(&self, slot: usize) -> Id {

@@ -167,13 +167,23 @@ impl Skiplist {
 
     /// Finds the leaf for `probe` and starts to fetch it. The caller has time for other work.
     pub fn route(&self, probe: &[u8]) -> Route {
-        let mut id = self.root;
-        for _ in 0..self.height {
-            let express = &self.express[id];
-            id = express.child(express.slot_for(probe));
+        let mut express = &self.express[self.root];
+        for _ in 1..self.height {
+            express = &self.express[express.child(express.slot_for(probe))];
+            express.prefetch_for_search();
         }
-        self.block(id).prefetch();
-        Route { leaf: id, epoch: self.epoch }
+        let slot = express.slot_for(probe);
+        let leaf = express.child(slot);
+        express.prefetch_spans(slot);
+        self.block(leaf).prefetch();
+        Route { leaf, epoch: self.epoch }
+    }
+
+    /// Starts to fetch what the rank or the removal of a record in this leaf will need.
+    #[inline]
+    pub fn prefetch_spans(&self, leaf: Id) {
+        let links = self.leaves[leaf].links;
+        self.express[links.parent].prefetch_spans(links.slot());
     }
 
     /// How many records sort before `probe`, given its route.
