@@ -25,8 +25,7 @@ fn parse_and_pack(text: &str) -> PackedBuf {
 #[divan::bench(args = SCORES)]
 fn unpack_and_print(bencher: Bencher, text: &str) {
     let (packed, mut text) = (parsed(text).pack(), Text::default());
-    bencher
-        .bench_local(|| text.set(black_box(packed.get()).dimensions(), Format::Compatible).len());
+    bencher.bench_local(|| text.set(black_box(packed.get()), Format::Compatible).len());
 }
 
 /// Level, points and seconds.

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Reply};
 use crate::limits;
-use crate::score::dimension_index;
+use crate::score::{PackedBuf, dimension_index};
 
 pub const CARD: Command = Command {
     name: "exzcard",
@@ -43,7 +43,9 @@ fn score(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let dims = set.as_ref().map_or(limits::DIMENSIONS, |set| set.dims());
     let index = dimension.map(|dimension| dimension_index(dimension, dims)).transpose()?;
     match (set.as_ref().and_then(|set| set.score(member)), index) {
-        (Some(score), Some(index)) => reply.dimensions(score.dimensions().nth(index)),
+        (Some(score), Some(index)) => {
+            reply.score(PackedBuf::from_iter(score.dimensions().nth(index)).get())
+        }
         (score, _) => reply.score_or_nil(score),
     }
     Ok(())

@@ -75,11 +75,8 @@ fn repeating_ranks(set: &ZSet, count: usize, with_scores: bool) -> Result<Vec<us
     let (mut text, mut bytes) = (Text::default(), 0);
     for repeats in ranks.chunk_by(usize::eq) {
         let entry = set.at(repeats[0]);
-        let score_len = if with_scores {
-            text.set(entry.score.dimensions(), settings::score_format()).len()
-        } else {
-            0
-        };
+        let score_len =
+            if with_scores { text.set(entry.score, settings::score_format()).len() } else { 0 };
         bytes += repeats.len() * (entry.member.len() + score_len);
         if bytes > limits::RANDOM_REPLY_BYTES {
             return Err(Error::ReplyTooLarge);

@@ -64,7 +64,7 @@ fn update(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     if let Some(score) = rescore(key.set_or_new(dims), member, conditions, new_score, reply)? {
         // `NOW` would be another time on a replica, so the result is what is passed on.
         let mut text = Text::default();
-        let score = text.set(score.get().dimensions(), Format::Compatible);
+        let score = text.set(score.get(), Format::Compatible);
         key.commit(c"exzupdate", Replay::As(c"EXZADD", &[score, member]));
     }
     Ok(())

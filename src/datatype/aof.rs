@@ -15,7 +15,7 @@ pub fn rewrite(io: &mut Io, key: Arg, set: &ZSet) {
     while entries.len() > 0 {
         let (mut arguments, mut bytes) = (Strings::default(), 0);
         for entry in entries.by_ref().take(BATCH_MEMBERS) {
-            arguments.push(text.set(entry.score.dimensions(), Format::Compatible));
+            arguments.push(text.set(entry.score, Format::Compatible));
             arguments.push(entry.member);
             bytes += entry.member.len();
             if bytes >= BATCH_BYTES {

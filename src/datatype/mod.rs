@@ -85,7 +85,7 @@ unsafe extern "C" fn digest(digest: *mut RedisModuleDigest, value: *mut c_void) 
     let contents = |add: &mut dyn FnMut(&[u8])| {
         for entry in set.all(Direction::Ascending) {
             add(entry.member);
-            add(text.set(entry.score.dimensions(), Format::Compatible));
+            add(text.set(entry.score, Format::Compatible));
         }
     };
     // SAFETY: the digest is that of this callback.

@@ -6,7 +6,7 @@ use redis_module::raw::RedisModuleCtx;
 
 use super::settings;
 use crate::error::Error;
-use crate::score::{Dimension, Packed, Text};
+use crate::score::{Packed, Text};
 use crate::zset::Entry;
 
 pub struct Reply {
@@ -51,13 +51,9 @@ impl Reply {
         };
     }
 
-    pub fn dimensions(&mut self, dimensions: impl IntoIterator<Item = Dimension>) {
-        self.text.set(dimensions, settings::score_format());
-        self.bytes(self.text.bytes());
-    }
-
     pub fn score(&mut self, score: Packed) {
-        self.dimensions(score.dimensions());
+        self.text.set(score, settings::score_format());
+        self.bytes(self.text.bytes());
     }
 
     pub fn score_or_nil(&mut self, score: Option<Packed>) {

@@ -2,7 +2,8 @@
 
 use std::io::{Cursor, Write};
 
-use super::{Buffer, Dimension};
+use super::packed::Number;
+use super::{Buffer, Packed};
 
 const PRECISION: i32 = 17;
 
@@ -15,18 +16,19 @@ pub enum Format {
 
 /// A reusable buffer for the text of a score.
 #[derive(Default)]
-pub struct Text(Buffer<128>);
+pub struct Text(Buffer<96>);
 
 impl Text {
-    /// Replaces the contents with `dimensions`, joined by `#`, and returns them.
-    pub fn set(
-        &mut self,
-        dimensions: impl IntoIterator<Item = Dimension>,
-        format: Format,
-    ) -> &[u8] {
+    /// Replaces the contents with the text of `score`, and returns them.
+    pub fn set(&mut self, score: Packed, format: Format) -> &[u8] {
         self.0.truncate(0);
-        for dimension in dimensions {
-            self.push_dimension(*dimension, format);
+        for number in score.numbers() {
+            match number {
+                Number::Integer(integer) => {
+                    self.push(itoa::Buffer::new().format(integer).as_bytes())
+                }
+                Number::Other(value) => self.push_double(value, format),
+            }
             self.push(b"#");
         }
         self.0.truncate(self.0.len().saturating_sub(1));
@@ -46,17 +48,8 @@ impl Text {
         self.0.push_start_of([b'0'; PRECISION as usize], count);
     }
 
-    #[inline]
-    fn push_dimension(&mut self, value: f64, format: Format) {
-        let integer = value as i64;
-        if integer as f64 == value && value.abs() < 1e17 {
-            self.push(itoa::Buffer::new().format(integer).as_bytes());
-        } else {
-            self.push_non_integer(value, format);
-        }
-    }
-
-    fn push_non_integer(&mut self, value: f64, format: Format) {
+    #[inline(never)]
+    fn push_double(&mut self, value: f64, format: Format) {
         if value < 0.0 {
             self.push(b"-");
         }

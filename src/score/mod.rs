@@ -60,6 +60,7 @@ impl Score {
         &mut self.0
     }
 
+    #[inline]
     pub fn pack(&self) -> PackedBuf {
         self.0.iter().copied().collect()
     }
@@ -104,6 +105,7 @@ pub fn dimension_index(dimension: i64, dims: usize) -> Result<usize> {
 }
 
 /// How unions and intersections treat an undefined product or sum.
+#[inline]
 pub fn nan_to_zero(value: f64) -> Dimension {
     Dimension::new(value).unwrap_or_default()
 }

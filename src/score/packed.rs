@@ -19,7 +19,7 @@
 use super::{Buffer, Dimension, Score, nan_to_zero};
 
 const LONGEST: usize = 9;
-const FIRST_WITHOUT_HEAD: f64 = (1_u64 << 47) as f64;
+const FIRST_WITHOUT_HEAD: u64 = 1 << 47;
 
 /// A borrowed packed score. It compares as the score does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,8 +36,14 @@ impl<'a> Packed<'a> {
     }
 
     pub fn dimensions(self) -> impl Iterator<Item = Dimension> + Clone + 'a {
-        let mut rest = self.0;
-        std::iter::from_fn(move || (!rest.is_empty()).then(|| decode(&mut rest)))
+        self.numbers().map(|number| match number {
+            Number::Integer(integer) => nan_to_zero(integer as f64),
+            Number::Other(value) => nan_to_zero(value),
+        })
+    }
+
+    pub(super) fn numbers(self) -> Numbers<'a> {
+        Numbers(self.0)
     }
 
     pub fn unpack(self) -> Score {
@@ -47,7 +53,7 @@ impl<'a> Packed<'a> {
 
 /// An owned packed score.
 #[derive(Clone, Debug, Default)]
-pub struct PackedBuf(Buffer<64>);
+pub struct PackedBuf(Buffer<48>);
 
 impl PackedBuf {
     pub fn get(&self) -> Packed<'_> {
@@ -60,18 +66,27 @@ impl PackedBuf {
 
     #[inline(always)]
     pub fn push(&mut self, dimension: Dimension) {
-        let (bits, len) = encode(*dimension);
-        self.0.push_start_of(bits.to_be_bytes(), len);
+        let integer = *dimension as i64;
+        if integer as f64 == *dimension && integer.unsigned_abs() < FIRST_WITHOUT_HEAD {
+            let (head, len) = head(integer.unsigned_abs(), false);
+            self.0.push_start_of((head ^ (integer >> 63) as u64).to_be_bytes(), len as usize);
+        } else {
+            self.0.push(&encode_long(*dimension));
+        }
     }
 }
 
 impl Extend<Dimension> for PackedBuf {
+    #[inline]
     fn extend<I: IntoIterator<Item = Dimension>>(&mut self, dimensions: I) {
-        dimensions.into_iter().for_each(|dimension| self.push(dimension));
+        for dimension in dimensions {
+            self.push(dimension);
+        }
     }
 }
 
 impl FromIterator<Dimension> for PackedBuf {
+    #[inline]
     fn from_iter<I: IntoIterator<Item = Dimension>>(dimensions: I) -> Self {
         let mut packed = Self::default();
         packed.extend(dimensions);
@@ -79,48 +94,66 @@ impl FromIterator<Dimension> for PackedBuf {
     }
 }
 
-/// The encoding in the top bytes of the result, and its length.
+/// The head in the top bytes of the result, and its length.
 #[inline]
-fn encode(value: f64) -> (u128, usize) {
-    let magnitude = value.abs();
-    let low_bytes = |head_len: u32| {
-        u128::from(magnitude.to_bits() << (8 * (head_len - 1))) << (64 - 8 * head_len)
-    };
-    let (bits, len) = if magnitude >= FIRST_WITHOUT_HEAD {
-        (0xFF << 120 | low_bytes(1), LONGEST)
-    } else {
-        let integer = magnitude as i64;
-        let has_fraction = integer as f64 != magnitude;
-        let payload = (integer as u64) << 1 | u64::from(has_fraction);
-        let head_len = ((payload | 1).ilog2() + 8) / 7;
-        let head = u128::from(!(u64::MAX >> head_len) | payload << (64 - 8 * head_len)) << 64;
-        if has_fraction { (head | low_bytes(head_len), LONGEST) } else { (head, head_len as usize) }
-    };
-    (if value < 0.0 { !bits } else { bits }, len)
+fn head(integer: u64, has_fraction: bool) -> (u64, u32) {
+    let payload = integer << 1 | u64::from(has_fraction);
+    let len = ((payload | 1).ilog2() + 8) / 7;
+    (!(u64::MAX >> len) | payload << (64 - 8 * len), len)
 }
 
-/// Takes one dimension off the front of `bytes`.
-#[inline(always)]
-fn decode(bytes: &mut &[u8]) -> Dimension {
-    let negative = bytes[0] < 0x80;
-    let invert = if negative { u64::MAX } else { 0 };
-    let word = leading_word(bytes) ^ invert;
-    let last_word = || leading_word(&bytes[1..LONGEST]) ^ invert;
-    let head_len = word.leading_ones();
-    let (magnitude, len) = if head_len >= 8 {
-        (f64::from_bits(last_word()), LONGEST)
+/// For a value that has a fraction, or is too large for a head.
+fn encode_long(value: f64) -> [u8; LONGEST] {
+    let magnitude = value.abs();
+    let (head, len) = if magnitude < FIRST_WITHOUT_HEAD as f64 {
+        head(magnitude as u64, true)
     } else {
-        let payload = word << head_len >> (64 - 7 * head_len);
-        let integer = (payload >> 1) as i64 as f64;
-        if payload & 1 == 0 {
-            (integer, head_len as usize)
-        } else {
-            let low_bytes = last_word() & u64::MAX >> (8 * (head_len - 1));
-            (f64::from_bits(integer.to_bits() | low_bytes), LONGEST)
-        }
+        (0xFF << 56, 1)
     };
-    *bytes = &bytes[len..];
-    nan_to_zero(if negative { -magnitude } else { magnitude })
+    let invert = if value < 0.0 { u64::MAX } else { 0 };
+    let last_word = head << 8 | magnitude.to_bits() & u64::MAX >> (8 * (len - 1));
+    let mut bytes = [((head ^ invert) >> 56) as u8; LONGEST];
+    bytes[1..].copy_from_slice(&(last_word ^ invert).to_be_bytes());
+    bytes
+}
+
+/// A decoded dimension. Printing is faster if an integer stays one.
+pub(super) enum Number {
+    Integer(i64),
+    Other(f64),
+}
+
+#[derive(Clone)]
+pub(super) struct Numbers<'a>(&'a [u8]);
+
+impl Iterator for Numbers<'_> {
+    type Item = Number;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Number> {
+        let bytes = self.0;
+        let invert = if *bytes.first()? < 0x80 { u64::MAX } else { 0 };
+        let word = leading_word(bytes) ^ invert;
+        let (head_len, integer) = match word.leading_ones() {
+            8.. => (1, 0),
+            len => {
+                let payload = word << len >> (64 - 7 * len);
+                if payload & 1 == 0 {
+                    self.0 = &bytes[len as usize..];
+                    return Some(Number::Integer(
+                        ((payload >> 1) ^ invert).wrapping_sub(invert) as i64
+                    ));
+                }
+                (len, payload >> 1)
+            }
+        };
+        let low_bytes =
+            (leading_word(&bytes[1..LONGEST]) ^ invert) & u64::MAX >> (8 * (head_len - 1));
+        self.0 = &bytes[LONGEST..];
+        Some(Number::Other(f64::from_bits(
+            invert << 63 | (integer as i64 as f64).to_bits() | low_bytes,
+        )))
+    }
 }
 
 /// The first eight bytes as a number that sorts like them, padded with zeros.

@@ -1,6 +1,6 @@
 //! Reads a dimension as C's `strtod` does, less NaN, spaces, overflow and underflow to zero.
 
-use super::{Dimension, hex};
+use super::{Dimension, hex, nan_to_zero};
 
 pub fn parse_dimension(text: &[u8]) -> Option<Dimension> {
     match first_dimension(text) {
@@ -10,30 +10,27 @@ pub fn parse_dimension(text: &[u8]) -> Option<Dimension> {
 }
 
 /// The dimension that `text` starts with, or its text if that is bad, and what follows its `#`.
-#[inline]
+#[inline(always)]
 pub(super) fn first_dimension(text: &[u8]) -> (Result<Dimension, &[u8]>, Option<&[u8]>) {
     /// Any integer of this many digits fits an `i64`, whose conversion rounds as `strtod` does.
     const FAST_DIGITS: usize = 18;
 
-    let negative = text.first() == Some(&b'-');
-    let start = usize::from(negative);
-    let (mut end, mut integer) = (start, 0_i64);
-    while end - start < FAST_DIGITS
-        && let Some(digit @ b'0'..=b'9') = text.get(end)
-    {
-        integer = integer * 10 + i64::from(digit - b'0');
-        end += 1;
+    let (negative, digits) = split_sign(text);
+    let (mut len, mut integer) = (0, 0_i64);
+    while let Some(digit @ 0..=9) = digits.get(len).map(|byte| byte.wrapping_sub(b'0')) {
+        integer = integer.wrapping_mul(10).wrapping_add(digit.into());
+        len += 1;
     }
-    let value = if end > start && matches!(text.get(end), None | Some(b'#')) {
-        Some(if negative { -integer } else { integer } as f64)
-    } else {
-        end += memchr::memchr(b'#', &text[end..]).unwrap_or(text.len() - end);
-        any_number(&text[..end])
-    };
-    let dimension = value.and_then(|value| Dimension::new(value).ok());
+    if (1..=FAST_DIGITS).contains(&len) && matches!(digits.get(len), None | Some(b'#')) {
+        let value = if negative { -integer } else { integer } as f64;
+        return (Ok(nan_to_zero(value)), digits.get(len + 1..));
+    }
+    let end = memchr::memchr(b'#', text).unwrap_or(text.len());
+    let dimension = any_number(&text[..end]).and_then(|value| Dimension::new(value).ok());
     (dimension.ok_or(&text[..end]), text.get(end + 1..))
 }
 
+#[inline(never)]
 fn any_number(text: &[u8]) -> Option<f64> {
     let (negative, unsigned) = split_sign(text);
     if let [b'0', b'x' | b'X', digits @ ..] = unsigned {
@@ -50,6 +47,7 @@ fn any_number(text: &[u8]) -> Option<f64> {
 }
 
 /// Whether `text` starts with a minus, and what follows any sign.
+#[inline]
 pub(super) fn split_sign(text: &[u8]) -> (bool, &[u8]) {
     match text {
         [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),

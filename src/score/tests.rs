@@ -31,7 +31,10 @@ fn printf_17g(value: f64) -> String {
 }
 
 fn print(value: f64, format: Format) -> String {
-    String::from_utf8(Text::default().set([nan_to_zero(value)], format).to_vec()).unwrap()
+    String::from_utf8(
+        Text::default().set(PackedBuf::from_iter([nan_to_zero(value)]).get(), format).to_vec(),
+    )
+    .unwrap()
 }
 
 fn parse(text: &str) -> Option<f64> {

@@ -144,9 +144,25 @@ impl<'a> View<'a> {
 
     #[inline(always)]
     fn is_below(self, at: usize, probe: &[u8], probe_word: u64) -> bool {
-        let record = &self.records[self.start(at)..self.start(at + 1)];
-        let word = leading_word(record);
-        if word == probe_word { record < probe } else { word < probe_word }
+        let slot = Slot::read(&self.slots[at]);
+        // The word may reach into the next record, so only a difference within the score counts.
+        if let Some(word) = self.records.get(slot.start()..slot.start() + 8).map(leading_word)
+            && word != probe_word
+            && ((word ^ probe_word).leading_zeros() as usize) < 8 * slot.score_len()
+        {
+            return word < probe_word;
+        }
+        self.records[slot.start()..self.start(at + 1)] < *probe
+    }
+
+    #[inline]
+    fn has_score(self, at: usize, score: Packed) -> bool {
+        let slot = Slot::read(&self.slots[at]);
+        let (score, record) = (score.bytes(), &self.records[slot.start()..]);
+        // Neighbours mostly differ in their last byte.
+        slot.score_len() == score.len()
+            && record.get(score.len() - 1) == score.last()
+            && record.starts_with(score)
     }
 
     /// How many records in `range` have another score than the one before. The first always has.
@@ -212,8 +228,8 @@ impl Block {
     pub fn insert(&mut self, at: usize, record: Record) -> bool {
         let view = self.view();
         let (len, start, size) = (view.len(), view.start(at), record.bytes.len());
-        let ties_before = at > 0 && view.record(at - 1).score() == record.score();
-        let ties_after = at < len && view.record(at).score() == record.score();
+        let ties_before = at > 0 && view.has_score(at - 1, record.score());
+        let ties_after = at < len && view.has_score(at, record.score());
 
         let (tag_at, slot_at) = (HEADER + at, HEADER + len + at * SLOT);
         let (record_at, end) = (HEADER + len * OVERHEAD + start, self.0.len());
@@ -222,11 +238,12 @@ impl Block {
             self.0.reserve_exact(size_class(new_end) - end);
         }
         self.0.resize(new_end, 0);
-        self.0.copy_within(record_at..end, record_at + OVERHEAD + size);
-        self.0.copy_within(slot_at..record_at, slot_at + OVERHEAD);
-        self.0.copy_within(tag_at..slot_at, tag_at + 1);
-        self.0[tag_at] = record.tag;
-        self.0[record_at + OVERHEAD..][..size].copy_from_slice(record.bytes);
+        let bytes = &mut self.0[..];
+        bytes.copy_within(record_at..end, record_at + OVERHEAD + size);
+        bytes.copy_within(slot_at..record_at, slot_at + OVERHEAD);
+        bytes.copy_within(tag_at..slot_at, tag_at + 1);
+        bytes[tag_at] = record.tag;
+        bytes[record_at + OVERHEAD..][..size].copy_from_slice(record.bytes);
         self.set_len(len + 1);
 
         let slots = &mut self.slots_mut()[at..];

@@ -84,7 +84,7 @@ pub struct ZSet {
     repr: Repr,
 }
 
-type Bytes = Buffer<128>;
+type Bytes = Buffer<96>;
 
 /// The bytes of the record for `entry`.
 #[inline(always)]

@@ -3,14 +3,25 @@
 
 const CACHE_LINE: usize = 64;
 
-/// Prefetches all of `data`.
-#[inline]
+/// Prefetches all of `data`. With a constant length this unrolls.
+#[inline(always)]
 pub fn prefetch<T>(data: &[T]) {
-    let start = data.as_ptr().cast::<u8>();
-    let misalignment = start.addr() % CACHE_LINE;
-    for offset in (0..misalignment + size_of_val(data)).step_by(CACHE_LINE) {
-        prefetch_line(start.wrapping_sub(misalignment).wrapping_add(offset));
+    let (start, len) = (data.as_ptr().cast::<u8>(), size_of_val(data));
+    let mut offset = 0;
+    while offset + 2 * CACHE_LINE < len {
+        prefetch_line(start.wrapping_add(offset));
+        prefetch_line(start.wrapping_add(offset + CACHE_LINE));
+        offset += 2 * CACHE_LINE;
     }
+    prefetch_line(start.wrapping_add(offset));
+    prefetch_line(start.wrapping_add((offset + len) / 2));
+    prefetch_line(start.wrapping_add(len.saturating_sub(1)));
+}
+
+/// Prefetches the cache line in which `data` starts.
+#[inline(always)]
+pub fn prefetch_start<T: ?Sized>(data: &T) {
+    prefetch_line(std::ptr::from_ref(data).cast());
 }
 
 #[inline]

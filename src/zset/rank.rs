@@ -20,7 +20,7 @@ pub enum Ties {
 }
 
 /// Where the scores that start with `prefix` begin, or with `after` where they end.
-#[inline]
+#[inline(always)]
 fn edge(prefix: Packed, after: bool) -> Bytes {
     let mut probe = concat(Entry { score: prefix, member: &[] });
     if after {
@@ -33,30 +33,26 @@ fn edge(prefix: Packed, after: bool) -> Bytes {
 }
 
 impl ZSet {
-    /// How many records are below each probe. Several searches wait for memory together.
-    fn count_below<const N: usize>(&self, probes: [&[u8]; N]) -> [usize; N] {
+    fn count_below(&self, probe: &[u8]) -> usize {
         match &self.repr {
-            Repr::Small(block) => probes.map(|probe| block.view().count_below(probe)),
-            Repr::Large(large) => {
-                let routes = probes.map(|probe| large.list.route(probe));
-                std::array::from_fn(|i| large.list.count_below(probes[i], routes[i]))
-            }
+            Repr::Small(block) => block.view().count_below(probe),
+            Repr::Large(large) => large.list.count_below(probe, large.list.route(probe)),
         }
     }
 
     /// How many members score below `prefix` in the dimensions that it has.
     pub fn count_lower(&self, prefix: Packed) -> usize {
-        self.count_below([prefix.bytes()])[0]
+        self.count_below(prefix.bytes())
     }
 
     /// How many members come strictly before `entry`, whether or not the set holds it.
     pub fn count_before(&self, entry: Entry, direction: Direction) -> usize {
         let mut probe = concat(entry);
         match direction {
-            Direction::Ascending => self.count_below([&probe])[0],
+            Direction::Ascending => self.count_below(&probe),
             Direction::Descending => {
                 probe.push(&[0]);
-                self.len() - self.count_below([&probe])[0]
+                self.len() - self.count_below(&probe)
             }
         }
     }
@@ -64,7 +60,10 @@ impl ZSet {
     pub fn ranks_by_score(&self, min: &ScoreBound, max: &ScoreBound) -> Range<usize> {
         let first = edge(min.prefix.pack().get(), min.exclusive);
         let last = edge(max.prefix.pack().get(), !max.exclusive);
-        let [start, end] = self.count_below([&first, &last]);
+        let [start, end] = match &self.repr {
+            Repr::Small(_) => [self.count_below(&first), self.count_below(&last)],
+            Repr::Large(large) => large.list.count_below_both(&first, &last),
+        };
         start..end.max(start)
     }
 
@@ -97,7 +96,7 @@ impl ZSet {
             (Ties::Ordinal, _) => direction.position(rank, self.len()),
             (Ties::Shared, Direction::Ascending) => self.count_lower(score),
             (Ties::Shared, Direction::Descending) => {
-                self.len() - self.count_below([&edge(score, true)])[0]
+                self.len() - self.count_below(&edge(score, true))
             }
             (Ties::Dense, Direction::Ascending) => self.scores_through(rank).0 - 1,
             (Ties::Dense, Direction::Descending) => {

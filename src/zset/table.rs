@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::hash::Hash;
 use super::index::Index;
-use super::prefetch::prefetch;
+use super::prefetch::prefetch_start;
 use super::{Direction, Entry, ZSet};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -117,8 +117,4 @@ impl<'a> Table<'a> {
             batches.flat_map(|batch| batch.iter().rev()).map(|&(_, row)| entry(row)),
         )
     }
-}
-
-fn prefetch_start<T>(data: &[T]) {
-    prefetch(&data[..data.len().min(1)]);
 }

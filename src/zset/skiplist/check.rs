@@ -36,7 +36,9 @@ impl Skiplist {
         }
         assert_eq!(walk.lanes[0].len(), self.leaves.values().count(), "a leaked leaf");
         assert_eq!(walk.lanes[1..].concat().len(), self.express.values().count(), "a leaked block");
-        walk.lanes.swap_remove(0)
+        let leaves = walk.lanes.swap_remove(0);
+        assert_eq!((self.first_leaf, self.last_leaf), (leaves[0], leaves[leaves.len() - 1]));
+        leaves
     }
 
     fn check_express<'a>(&'a self, lane: usize, id: Id, walk: &mut Walk<'a>) -> Span {

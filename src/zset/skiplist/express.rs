@@ -5,16 +5,19 @@
 //! rare even if all scores are equal, reads the separators themselves.
 
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 use std::mem;
 
 use super::{Links, Span};
 use crate::score::leading_word;
 use crate::zset::arena::Id;
 use crate::zset::memory::Relocator;
-use crate::zset::prefetch::prefetch;
+use crate::zset::prefetch::{prefetch, prefetch_start};
 
 pub const FANOUT: usize = 64;
 const INLINE_PREFIX: usize = 32;
+/// After a shorter shared prefix, the first eight bytes still tell separators apart.
+const WORTH_SKIPPING: usize = 4;
 
 pub type Separator = Box<[u8]>;
 
@@ -28,7 +31,7 @@ pub struct Express {
     /// Every separator starts with the same `prefix_len` bytes, copied here if they are few.
     prefix_len: usize,
     inline_prefix: [u8; INLINE_PREFIX],
-    /// The eight bytes of each separator that follow the prefix.
+    /// The eight bytes of each separator that follow the prefix. Unused ones are all ones.
     words: [u64; FANOUT],
     children: [Id; FANOUT],
     records: [u32; FANOUT],
@@ -44,7 +47,7 @@ impl Express {
             len: 0,
             prefix_len: 0,
             inline_prefix: [0; INLINE_PREFIX],
-            words: [0; FANOUT],
+            words: [u64::MAX; FANOUT],
             children: [0; FANOUT],
             records: [0; FANOUT],
             scores: [0; FANOUT],
@@ -66,9 +69,9 @@ impl Express {
     /// Fetches what a rank or a write will need of the entry at `slot`.
     #[inline]
     pub fn prefetch_spans(&self, slot: usize) {
-        prefetch(std::slice::from_ref(&self.links));
-        prefetch(&self.records[..=slot]);
-        prefetch(&self.scores[slot..=slot]);
+        prefetch_start(&self.links);
+        prefetch(&self.records);
+        prefetch_start(&self.scores[slot % FANOUT]);
     }
 
     pub fn child(&self, slot: usize) -> Id {
@@ -125,25 +128,36 @@ impl Express {
     }
 
     /// The last entry whose separator is not above `probe`.
-    #[inline]
+    #[inline(always)]
     pub fn slot_for(&self, probe: &[u8]) -> usize {
-        let (start, rest) = probe.split_at(self.prefix_len.min(probe.len()));
+        let mut rest = probe;
         if self.prefix_len > 0 {
+            let start;
+            (start, rest) = probe.split_at(self.prefix_len.min(probe.len()));
             match start.cmp(self.prefix()) {
                 Ordering::Less => return 0,
                 Ordering::Greater => return self.len() - 1,
                 Ordering::Equal => {}
             }
         }
-        let (word, words) = (leading_word(rest), &self.words[1..self.len()]);
-        let below = words.partition_point(|&other| other < word);
-        if words.get(below) != Some(&word) {
-            return below;
+        let (word, mut slot) = (leading_word(rest), 0);
+        for halvings in 1..=FANOUT.ilog2() {
+            let further = slot + (FANOUT >> halvings);
+            slot = select_unpredictable(self.words[further % FANOUT] < word, further, slot);
         }
-        let tied = words[below..].partition_point(|&other| other == word);
-        below
-            + self.separators[1 + below..][..tied]
-                .partition_point(|separator| **separator <= *probe)
+        if self.words.get(slot + 1) == Some(&word) {
+            self.settle_tie(slot, word, probe)
+        } else {
+            slot
+        }
+    }
+
+    /// Moves on from `slot` over the separators with this word that are not above `probe`.
+    #[inline(never)]
+    fn settle_tie(&self, slot: usize, word: u64, probe: &[u8]) -> usize {
+        let tied = self.words[slot + 1..self.len()].partition_point(|&other| other == word);
+        slot + self.separators[slot + 1..][..tied]
+            .partition_point(|separator| **separator <= *probe)
     }
 
     fn prefix(&self) -> &[u8] {
@@ -155,13 +169,15 @@ impl Express {
     /// Works out the prefix and the words anew.
     fn summarize(&mut self) {
         let len = self.len();
-        self.prefix_len =
+        let shared =
             if len > 2 { shared_len(&self.separators[1], &self.separators[len - 1]) } else { 0 };
+        self.prefix_len = if shared < WORTH_SKIPPING { 0 } else { shared };
         let inline = self.prefix_len.min(INLINE_PREFIX);
         self.inline_prefix[..inline].copy_from_slice(&self.separators[1][..inline]);
         for slot in 1..len {
             self.words[slot] = leading_word(&self.separators[slot][self.prefix_len..]);
         }
+        self.words[len..].fill(u64::MAX);
     }
 
     /// Adds an entry. Only the first of an empty block goes to slot 0, with an empty separator.
@@ -193,6 +209,7 @@ impl Express {
         self.scores.copy_within(slot + 1..len, slot);
         self.separators[slot..len].rotate_left(1);
         self.len -= 1;
+        self.words[len - 1] = u64::MAX;
         let separator = mem::take(&mut self.separators[if slot == 0 { 0 } else { len - 1 }]);
         if self.len <= 2 {
             self.summarize();

@@ -50,11 +50,15 @@ impl Skiplist {
     }
 
     fn join(&mut self, lane: usize, left: Id, right: Id) {
-        if left != NONE {
-            self.links_mut(lane, left).next = right;
+        match left {
+            NONE if lane == 0 => self.first_leaf = right,
+            NONE => {}
+            _ => self.links_mut(lane, left).next = right,
         }
-        if right != NONE {
-            self.links_mut(lane, right).previous = left;
+        match right {
+            NONE if lane == 0 => self.last_leaf = left,
+            NONE => {}
+            _ => self.links_mut(lane, right).previous = left,
         }
     }
 

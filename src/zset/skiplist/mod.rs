@@ -23,7 +23,7 @@ mod write;
 use std::ops::{Add, Sub};
 
 use super::arena::{Arena, Id};
-use super::block::{Block, View};
+use super::block::{Block, Record, View};
 use super::memory::Relocator;
 use express::Express;
 
@@ -120,6 +120,8 @@ pub struct Skiplist {
     leaves: Arena<Leaf, 128>,
     express: Arena<Express, 4>,
     root: Id,
+    first_leaf: Id,
+    last_leaf: Id,
     /// The lane of the root.
     height: usize,
     total: Span,
@@ -157,6 +159,11 @@ impl Skiplist {
         self.block(leaf).view()
     }
 
+    fn last_record(&self, leaf: Id) -> Record<'_> {
+        let view = self.view(leaf);
+        view.record(view.len() - 1)
+    }
+
     pub fn next(&self, leaf: Id) -> Option<Id> {
         Some(self.leaves[leaf].links.next).filter(|&id| id != NONE)
     }
@@ -186,6 +193,17 @@ impl Skiplist {
         self.express[links.parent].prefetch_spans(links.slot());
     }
 
+    /// How many records sort before `low`, and before `high`. The searches wait for memory
+    /// together, and none is needed for an open end, such as `+inf`.
+    pub fn count_below_both(&self, low: &[u8], high: &[u8]) -> [usize; 2] {
+        let low_route = (self.view(self.first_leaf).record(0).bytes < low).then(|| self.route(low));
+        let high_route = (high <= self.last_record(self.last_leaf).bytes).then(|| self.route(high));
+        [
+            low_route.map_or(0, |route| self.count_below(low, route)),
+            high_route.map_or(self.len(), |route| self.count_below(high, route)),
+        ]
+    }
+
     /// How many records sort before `probe`, given its route.
     pub fn count_below(&self, probe: &[u8], route: Route) -> usize {
         self.records_before(route.leaf) + self.view(route.leaf).count_below(probe)
@@ -213,7 +231,18 @@ impl Skiplist {
     }
 
     /// The place of the record with this rank, which must exist.
+    #[inline]
     pub fn locate(&self, rank: usize) -> Place {
+        match rank {
+            0 => Place { leaf: self.first_leaf, at: 0 },
+            _ if rank + 1 == self.len() => {
+                Place { leaf: self.last_leaf, at: self.block(self.last_leaf).len() - 1 }
+            }
+            _ => self.descend_to(rank),
+        }
+    }
+
+    fn descend_to(&self, rank: usize) -> Place {
         let (mut id, mut rank, mut total) = (self.root, rank as u32, self.total.records);
         for _ in 0..self.height {
             let express = &self.express[id];

@@ -36,6 +36,8 @@ impl Skiplist {
             leaves: Arena::new(),
             express: Arena::new(),
             root: NONE,
+            first_leaf: 0,
+            last_leaf: 0,
             height: 0,
             total: Span::default(),
             epoch: 0,
@@ -80,22 +82,19 @@ impl Skiplist {
         result
     }
 
-    fn last_record(&self, leaf: Id) -> Record<'_> {
-        self.view(leaf).record(self.block(leaf).len() - 1)
-    }
-
     /// Inserts a record that is not yet there, given its route. Returns its leaf.
     pub fn insert(&mut self, record: Record, route: Route, tracker: &mut impl Tracker) -> Id {
         let mut leaf =
             if route.epoch == self.epoch { route.leaf } else { self.route(record.bytes).leaf };
-        while !has_room(
-            self.block(leaf).len() + 1,
-            self.view(leaf).record_bytes() + record.bytes.len(),
-        ) {
-            self.split_leaf(leaf, record, tracker);
+        let (len, at) = loop {
+            let view = self.view(leaf);
+            let at = view.count_below(record.bytes);
+            if has_room(view.len() + 1, view.record_bytes() + record.bytes.len()) {
+                break (view.len(), at);
+            }
+            self.split_leaf(Place { leaf, at }, record, tracker);
             leaf = self.route(record.bytes).leaf;
-        }
-        let (len, at) = (self.block(leaf).len(), self.view(leaf).count_below(record.bytes));
+        };
         let new_score = self.edit(leaf, |block| block.insert(at, record));
         self.record_bytes += record.bytes.len();
         self.add_span(leaf, Span::new(1, new_score.into()));
@@ -108,10 +107,12 @@ impl Skiplist {
         leaf
     }
 
-    /// Splits a leaf that has no room for `record`. If one part is empty, `record` belongs there.
-    fn split_leaf(&mut self, leaf: Id, record: Record, tracker: &mut impl Tracker) {
+    /// Splits a leaf that has no room for `record` at `place`. If one part is empty, `record` belongs there.
+    #[inline(never)]
+    fn split_leaf(&mut self, place: Place, record: Record, tracker: &mut impl Tracker) {
+        let Place { leaf, at: record_at } = place;
         let view = self.view(leaf);
-        let (len, record_at) = (view.len(), view.count_below(record.bytes));
+        let len = view.len();
         let appends = record_at == len && self.next(leaf).is_none();
         let needs_own_leaf = len == 1 || !has_room(2, record.bytes.len());
         let at = if appends || needs_own_leaf { record_at } else { len / 2 };
@@ -163,6 +164,7 @@ impl Skiplist {
         }
     }
 
+    #[inline(never)]
     fn merge_thin_leaf(&mut self, leaf: Id, tracker: &mut impl Tracker) {
         let fits = |&(left, right): &(Id, Id)| {
             let (left, right) = (self.view(left), self.view(right));
