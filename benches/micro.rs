@@ -83,7 +83,7 @@ fn dense_rank(bencher: Bencher, size: usize) {
 #[divan::bench(args = SIZES, sample_size = 1000)]
 fn count(bencher: Bencher, size: usize) {
     let set = board(0..size);
-    let bound = || ScoreBound { prefix: random_score(), exclusive: false };
+    let bound = || ScoreBound { prefix: random_score().pack(), dims: 3, exclusive: false };
     bencher
         .with_inputs(|| (bound(), bound()))
         .bench_local_refs(|(min, max)| set.ranks_by_score(min, max));

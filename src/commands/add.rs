@@ -1,13 +1,11 @@
 //! Adding members and changing whole scores.
 
-use smallvec::SmallVec;
-
 use super::conditions::{Conditions, GT_OR_LT, NX_OR_XX};
 use super::{KEY, MEMBER};
 use crate::error::{Error, Result, ScoreFault};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply};
-use crate::score::{Packed, PackedBuf, Score};
+use crate::score::{Packed, PackedBuf, Score, require_whole};
 use crate::zset::{Entry, Written, ZSet};
 
 pub const ADD: Command = Command {
@@ -49,20 +47,20 @@ fn add(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         let [[increment, member]] = pairs else { return Err(Error::IncrWithManyPairs) };
         return increment_member(name, increment.bytes(), member.bytes(), conditions, db, reply);
     }
-    let mut scores = SmallVec::new();
+    let mut scores = PackedBuf::default();
     let dims = parse_scores(pairs, &mut scores)?;
 
     let mut key = db.write(name)?;
     let set = key.set_or_new(dims);
-    if set.dims() != dims {
-        return Err(ScoreFault::KeyMismatch { key: set.dims(), score: dims }.into());
-    }
+    require_whole(dims, set.dims())?;
     if !set.has_room_for(pairs.iter().map(|[_, member]| member.bytes())) {
         return Err(Error::TooManyMembers);
     }
     let (mut added, mut changed) = (0, 0);
-    for ([_, member], score) in pairs.iter().zip(&scores) {
-        let entry = Entry { score: score.get(), member: member.bytes() };
+    let mut rest = scores.get();
+    for (index, [_, member]) in pairs.iter().enumerate() {
+        let score = if index + 1 == pairs.len() { rest } else { rest.split_off_first(dims) };
+        let entry = Entry { score, member: member.bytes() };
         if conditions.are_none() || conditions.allow(set.score(entry.member), entry.score) {
             match set.insert(entry) {
                 Written::Added => added += 1,
@@ -83,18 +81,16 @@ fn starts_with_digit(args: &Args) -> bool {
     args.rest().first().is_some_and(|next| next.bytes().first().is_some_and(u8::is_ascii_digit))
 }
 
-/// Packs the score of each pair, and returns the dimensions that they all have.
-fn parse_scores(pairs: &[[Arg; 2]], scores: &mut SmallVec<[PackedBuf; 1]>) -> Result<usize> {
-    let mut dims = 0;
-    for [score, _] in pairs {
-        let score = Score::parse(score.bytes())?;
-        if dims != 0 && dims != score.dims() {
-            return Err(ScoreFault::MixedScores { first: dims, other: score.dims() }.into());
+/// Packs the pairs' scores one after another, and returns the dimensions that they all have.
+fn parse_scores(pairs: &[[Arg; 2]], scores: &mut PackedBuf) -> Result<usize> {
+    let first = scores.push_text(pairs[0][0].bytes())?;
+    for [score, _] in &pairs[1..] {
+        let other = scores.push_text(score.bytes())?;
+        if other != first {
+            return Err(ScoreFault::MixedScores { first, other }.into());
         }
-        dims = score.dims();
-        scores.push(score.pack());
     }
-    Ok(dims)
+    Ok(first)
 }
 
 pub const INCRBY: Command = Command {
@@ -124,7 +120,7 @@ fn increment_member(
     let increment = Score::parse(increment)?;
     let mut key = db.write(name)?;
     let set = key.set_or_new(increment.dims());
-    increment.require_dims(set.dims())?;
+    require_whole(increment.dims(), set.dims())?;
     let sum = |old: Option<Packed>| match old {
         Some(old) => increment.plus(old),
         None => Ok(increment),

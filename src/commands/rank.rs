@@ -5,7 +5,7 @@ use super::{KEY, MAX, MEMBER, MIN, READ_KEY};
 use crate::error::Result;
 use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply};
-use crate::score::Score;
+use crate::score::{PackedBuf, require_prefix, require_whole};
 use crate::zset::{Direction, Entry, Ties};
 
 pub const TIES: Part =
@@ -85,7 +85,8 @@ pub const REVRANKBYSCORE: Command = Command {
 };
 
 fn rank_by_score(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
-    let (name, score) = (args.key()?, Score::parse(args.bytes("score")?)?);
+    let (name, mut score) = (args.key()?, PackedBuf::default());
+    let dims = score.push_text(args.bytes("score")?)?;
     let member = args.keyword("MEMBER").then(|| args.bytes("the member")).transpose()?;
     args.end()?;
 
@@ -93,16 +94,12 @@ fn rank_by_score(direction: Direction, args: &mut Args, db: &Db, reply: &mut Rep
         reply.nil();
         return Ok(());
     };
-    if member.is_some() {
-        score.require_dims(set.dims())?
-    } else {
-        score.require_prefix_of(set.dims())?
-    }
-    let packed = score.pack();
+    let require = if member.is_some() { require_whole } else { require_prefix };
+    require(dims, set.dims())?;
     reply.count(match (member, direction) {
-        (Some(member), _) => set.count_before(Entry { score: packed.get(), member }, direction),
-        (None, Direction::Ascending) => set.count_lower(packed.get()),
-        (None, Direction::Descending) => set.len() - set.count_lower(packed.get()),
+        (Some(member), _) => set.count_before(Entry { score: score.get(), member }, direction),
+        (None, Direction::Ascending) => set.count_lower(score.get()),
+        (None, Direction::Descending) => set.len() - set.count_lower(score.get()),
     });
     Ok(())
 }

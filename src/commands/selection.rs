@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::host::Args;
-use crate::score::{LexBound, ScoreBound};
+use crate::score::{LexBound, ScoreBound, require_prefix};
 use crate::zset::{Direction, ZSet};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,8 +54,7 @@ impl<'a> Selection<'a> {
                 direction.ranks(start as usize..end as usize, set.len())
             }
             Self::Scores(ref min, ref max) => {
-                min.prefix.require_prefix_of(set.dims())?;
-                max.prefix.require_prefix_of(set.dims())?;
+                require_prefix(min.dims.max(max.dims), set.dims())?;
                 set.ranks_by_score(min, max)
             }
             Self::Members(min, max) => set.ranks_by_lex(min, max),

@@ -1,21 +1,24 @@
 //! The ends of a range of scores or of members.
 
-use super::Score;
+use super::PackedBuf;
 use crate::error::{Error, Result};
 
 /// The first dimensions of a score, or all of them. Only those given are compared.
 #[derive(Clone, Debug)]
 pub struct ScoreBound {
-    pub prefix: Score,
+    pub prefix: PackedBuf,
+    pub dims: usize,
     pub exclusive: bool,
 }
 
 impl ScoreBound {
     /// Reads `3#2` or `(3#2`.
+    #[inline]
     pub fn parse(text: &[u8]) -> Result<Self> {
         let exclusive = text.first() == Some(&b'(');
-        let prefix = Score::parse(&text[usize::from(exclusive)..]).map_err(Error::ScoreBound)?;
-        Ok(Self { prefix, exclusive })
+        let mut prefix = PackedBuf::default();
+        let dims = prefix.push_text(&text[usize::from(exclusive)..]).map_err(Error::ScoreBound)?;
+        Ok(Self { prefix, dims, exclusive })
     }
 }
 

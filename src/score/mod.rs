@@ -20,7 +20,6 @@ pub use packed::{Packed, PackedBuf};
 pub use parse::parse_dimension;
 
 use crate::error::{Error, Result, ScoreFault};
-use crate::limits;
 
 pub type Dimension = NotNan<f64>;
 
@@ -35,17 +34,9 @@ impl Score {
 
     /// Reads `3#2#4`.
     pub fn parse(text: &[u8]) -> Result<Self, ScoreFault> {
-        let mut score = SmallVec::new();
-        let mut rest = Some(text);
-        while let Some(text) = rest {
-            if score.len() == limits::DIMENSIONS {
-                return Err(ScoreFault::TooManyDimensions);
-            }
-            let dimension;
-            (dimension, rest) = parse::first_dimension(text);
-            score.push(dimension.map_err(|bad| ScoreFault::NotNumber(score.len(), bad.into()))?);
-        }
-        Ok(Self(score))
+        let mut packed = PackedBuf::default();
+        packed.push_text(text)?;
+        Ok(packed.get().unpack())
     }
 
     pub fn dims(&self) -> usize {
@@ -65,19 +56,6 @@ impl Score {
         self.0.iter().copied().collect()
     }
 
-    /// Fails unless this is a whole score for a key of `dims` dimensions.
-    pub fn require_dims(&self, dims: usize) -> Result<(), ScoreFault> {
-        if self.dims() == dims {
-            return Ok(());
-        }
-        Err(ScoreFault::KeyMismatch { key: dims, score: self.dims() })
-    }
-
-    /// Fails if this has more dimensions than a key of `dims`.
-    pub fn require_prefix_of(&self, dims: usize) -> Result<(), ScoreFault> {
-        if self.dims() < dims { Ok(()) } else { self.require_dims(dims) }
-    }
-
     /// Adds `other` dimension by dimension.
     pub fn plus(mut self, other: Packed) -> Result<Self> {
         for (index, (sum, term)) in self.0.iter_mut().zip(other.dimensions()).enumerate() {
@@ -91,6 +69,16 @@ impl FromIterator<Dimension> for Score {
     fn from_iter<I: IntoIterator<Item = Dimension>>(dimensions: I) -> Self {
         Self(dimensions.into_iter().collect())
     }
+}
+
+/// Fails unless a score of `score` dimensions is a whole one for a key of `key` dimensions.
+pub fn require_whole(score: usize, key: usize) -> Result<(), ScoreFault> {
+    if score == key { Ok(()) } else { Err(ScoreFault::KeyMismatch { key, score }) }
+}
+
+/// Like [`require_whole`], but the score may stop short.
+pub fn require_prefix(score: usize, key: usize) -> Result<(), ScoreFault> {
+    if score < key { Ok(()) } else { require_whole(score, key) }
 }
 
 /// Fails for opposite infinities, naming the dimension at `index`.

@@ -16,7 +16,10 @@
 //!
 //! `-0` is packed as `0`. The encoding exists only in memory and is free to change.
 
-use super::{Buffer, Dimension, Score, nan_to_zero};
+use super::parse::leading_integer;
+use super::{Buffer, Dimension, Score, nan_to_zero, parse_dimension};
+use crate::error::ScoreFault;
+use crate::limits;
 
 const LONGEST: usize = 9;
 const FIRST_WITHOUT_HEAD: u64 = 1 << 47;
@@ -46,6 +49,15 @@ impl<'a> Packed<'a> {
         Numbers(self.0)
     }
 
+    /// Takes the first `dims` dimensions off the front.
+    pub fn split_off_first(&mut self, dims: usize) -> Self {
+        let mut numbers = self.numbers();
+        numbers.by_ref().take(dims).for_each(drop);
+        let first;
+        (first, self.0) = self.0.split_at(self.0.len() - numbers.0.len());
+        Self(first)
+    }
+
     pub fn unpack(self) -> Score {
         self.dimensions().collect()
     }
@@ -66,13 +78,40 @@ impl PackedBuf {
 
     #[inline(always)]
     pub fn push(&mut self, dimension: Dimension) {
-        let integer = *dimension as i64;
-        if integer as f64 == *dimension && integer.unsigned_abs() < FIRST_WITHOUT_HEAD {
+        match *dimension as i64 {
+            integer if integer as f64 == *dimension => self.push_integer(integer),
+            _ => self.0.push(&encode_long(*dimension)),
+        }
+    }
+
+    #[inline(always)]
+    fn push_integer(&mut self, integer: i64) {
+        if integer.unsigned_abs() < FIRST_WITHOUT_HEAD {
             let (head, len) = head(integer.unsigned_abs(), false);
             self.0.push_start_of((head ^ (integer >> 63) as u64).to_be_bytes(), len as usize);
         } else {
-            self.0.push(&encode_long(*dimension));
+            self.0.push(&encode_long(integer as f64));
         }
+    }
+
+    /// Reads `3#2#4`, adds its dimensions, and returns how many there were.
+    pub fn push_text(&mut self, mut text: &[u8]) -> Result<usize, ScoreFault> {
+        for index in 0..limits::DIMENSIONS {
+            let len = if let Some((integer, len)) = leading_integer(text) {
+                self.push_integer(integer);
+                len
+            } else {
+                let len = memchr::memchr(b'#', text).unwrap_or(text.len());
+                let bad = || ScoreFault::NotNumber(index, text[..len].into());
+                self.push(parse_dimension(&text[..len]).ok_or_else(bad)?);
+                len
+            };
+            match text.get(len + 1..) {
+                Some(rest) => text = rest,
+                None => return Ok(index + 1),
+            }
+        }
+        Err(ScoreFault::TooManyDimensions)
     }
 }
 

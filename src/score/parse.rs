@@ -1,36 +1,28 @@
 //! Reads a dimension as C's `strtod` does, less NaN, spaces, overflow and underflow to zero.
 
-use super::{Dimension, hex, nan_to_zero};
+use super::{Dimension, hex};
 
 pub fn parse_dimension(text: &[u8]) -> Option<Dimension> {
-    match first_dimension(text) {
-        (Ok(dimension), None) => Some(dimension),
-        _ => None,
-    }
+    Dimension::new(any_number(text)?).ok()
 }
 
-/// The dimension that `text` starts with, or its text if that is bad, and what follows its `#`.
+/// The fast path: if the first dimension of `text` is a plain integer, its value and its length.
 #[inline(always)]
-pub(super) fn first_dimension(text: &[u8]) -> (Result<Dimension, &[u8]>, Option<&[u8]>) {
+pub(super) fn leading_integer(text: &[u8]) -> Option<(i64, usize)> {
     /// Any integer of this many digits fits an `i64`, whose conversion rounds as `strtod` does.
-    const FAST_DIGITS: usize = 18;
+    const MOST_DIGITS: usize = 18;
 
-    let (negative, digits) = split_sign(text);
-    let (mut len, mut integer) = (0, 0_i64);
-    while let Some(digit @ 0..=9) = digits.get(len).map(|byte| byte.wrapping_sub(b'0')) {
+    let start = usize::from(text.first() == Some(&b'-'));
+    let (mut end, mut integer) = (start, 0_i64);
+    while let Some(digit @ 0..=9) = text.get(end).map(|byte| byte.wrapping_sub(b'0')) {
         integer = integer.wrapping_mul(10).wrapping_add(digit.into());
-        len += 1;
+        end += 1;
     }
-    if (1..=FAST_DIGITS).contains(&len) && matches!(digits.get(len), None | Some(b'#')) {
-        let value = if negative { -integer } else { integer } as f64;
-        return (Ok(nan_to_zero(value)), digits.get(len + 1..));
-    }
-    let end = memchr::memchr(b'#', text).unwrap_or(text.len());
-    let dimension = any_number(&text[..end]).and_then(|value| Dimension::new(value).ok());
-    (dimension.ok_or(&text[..end]), text.get(end + 1..))
+    let is_whole =
+        (1..=MOST_DIGITS).contains(&(end - start)) && matches!(text.get(end), None | Some(b'#'));
+    is_whole.then_some((if start == 1 { integer.wrapping_neg() } else { integer }, end))
 }
 
-#[inline(never)]
 fn any_number(text: &[u8]) -> Option<f64> {
     let (negative, unsigned) = split_sign(text);
     if let [b'0', b'x' | b'X', digits @ ..] = unsigned {

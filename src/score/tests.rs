@@ -38,7 +38,10 @@ fn print(value: f64, format: Format) -> String {
 }
 
 fn parse(text: &str) -> Option<f64> {
-    parse_dimension(text.as_bytes()).map(Dimension::into_inner)
+    let score = Score::parse(text.as_bytes()).ok().filter(|score| score.dims() == 1);
+    let dimension = parse_dimension(text.as_bytes());
+    assert_eq!(score.map(|score| score.dimensions()[0]), dimension, "the fast path disagrees");
+    dimension.map(Dimension::into_inner)
 }
 
 /// Powers of two and ten with their neighbours: every edge of the packing and the printing.

@@ -91,6 +91,12 @@ impl<T, const CHUNK: usize> Arena<T, CHUNK> {
         &mut self.chunks[id as usize / CHUNK][id as usize % CHUNK]
     }
 
+    /// For prefetching: unlike indexing, it does not read the value.
+    #[inline]
+    pub fn address(&self, id: Id) -> &Option<T> {
+        &self.chunks[id as usize / CHUNK][id as usize % CHUNK]
+    }
+
     pub fn values(&self) -> impl Iterator<Item = &T> {
         self.chunks.iter().flatten().flatten()
     }

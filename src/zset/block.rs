@@ -17,7 +17,7 @@ use std::ops::Range;
 use super::Entry;
 use super::hash::Hash;
 use super::memory::{Relocator, clone_with_capacity, size_class};
-use super::prefetch::prefetch;
+use super::prefetch::Extent;
 use crate::score::{Packed, leading_word};
 
 /// The first two bytes count the records. The others are spare, for [`super::handle`].
@@ -171,20 +171,37 @@ impl<'a> View<'a> {
     }
 }
 
+/// How much spare room a block gets when it is allocated.
+#[derive(Clone, Copy)]
+pub enum Fit {
+    Tight,
+    /// A quarter more. In a large set, moving a block costs cache misses, and this halves the moves.
+    Loose,
+}
+
+impl Fit {
+    fn capacity(self, bytes: usize) -> usize {
+        match self {
+            Self::Loose if bytes <= PREFETCH_BYTES => size_class(bytes + bytes / 4),
+            _ => size_class(bytes),
+        }
+    }
+}
+
 pub struct Block(Vec<u8>);
 
 impl Block {
     pub fn empty() -> Self {
-        Self::from_records(std::iter::empty())
+        Self::from_records(std::iter::empty(), Fit::Tight)
     }
 
     /// `records` must ascend.
-    pub fn from_records<'a>(records: impl Iterator<Item = Record<'a>> + Clone) -> Self {
+    pub fn from_records<'a>(records: impl Iterator<Item = Record<'a>> + Clone, fit: Fit) -> Self {
         let (len, record_bytes) = records
             .clone()
             .fold((0, 0), |(len, bytes), record| (len + 1, bytes + record.bytes.len()));
         let records_start = HEADER + len * OVERHEAD;
-        let mut block = Self(Vec::with_capacity(size_class(records_start + record_bytes)));
+        let mut block = Self(Vec::with_capacity(fit.capacity(records_start + record_bytes)));
         block.0.resize(records_start, 0);
         block.set_len(len);
         let mut previous = None;
@@ -221,11 +238,18 @@ impl Block {
 
     #[inline]
     pub fn prefetch(&self) {
-        prefetch(&self.0[..self.0.len().min(PREFETCH_BYTES)]);
+        self.extent().prefetch();
+    }
+
+    /// What to prefetch. It changes only when the block is reallocated.
+    #[inline]
+    pub fn extent(&self) -> Extent {
+        Extent::new(self.0.as_ptr(), self.0.capacity().min(PREFETCH_BYTES) as u16)
     }
 
     /// Puts `record` at `at`, where it must belong. Returns whether its score is new to the block.
-    pub fn insert(&mut self, at: usize, record: Record) -> bool {
+    #[inline]
+    pub fn insert(&mut self, at: usize, record: Record, fit: Fit) -> bool {
         let view = self.view();
         let (len, start, size) = (view.len(), view.start(at), record.bytes.len());
         let ties_before = at > 0 && view.has_score(at - 1, record.score());
@@ -235,7 +259,7 @@ impl Block {
         let (record_at, end) = (HEADER + len * OVERHEAD + start, self.0.len());
         let new_end = end + OVERHEAD + size;
         if new_end > self.0.capacity() {
-            self.0.reserve_exact(size_class(new_end) - end);
+            self.0.reserve_exact(fit.capacity(new_end) - end);
         }
         self.0.resize(new_end, 0);
         let bytes = &mut self.0[..];
@@ -256,7 +280,8 @@ impl Block {
     }
 
     /// Removes the records in `range`. Returns how many scores left the block with them.
-    pub fn remove(&mut self, range: Range<usize>) -> usize {
+    #[inline]
+    pub fn remove(&mut self, range: Range<usize>, fit: Fit) -> usize {
         let view = self.view();
         let (len, count) = (view.len(), range.len());
         let (start, size) =
@@ -282,8 +307,8 @@ impl Block {
         self.0.truncate(end);
         self.set_len(len - count);
         // The margin keeps a block on the edge of a size class from moving at every write.
-        if size_class(end + end / 4) < self.0.capacity() {
-            self.0.shrink_to(size_class(end));
+        if fit.capacity(end + end / 4 + 32) < self.0.capacity() {
+            self.0.shrink_to(fit.capacity(end));
         }
         lost_scores
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::{Block, Record};
+use super::block::{Block, Fit, Record};
 use super::hash::Hash;
 use super::large::Large;
 use super::skiplist::leaf_holds;
@@ -83,7 +83,7 @@ impl Builder {
     }
 
     fn block_of(&self, staged: &[Staged]) -> Block {
-        Block::from_records(staged.iter().rev().map(|staged| self.record(staged)))
+        Block::from_records(staged.iter().rev().map(|staged| self.record(staged)), Fit::Tight)
     }
 
     /// Turns all staged records into leaves.

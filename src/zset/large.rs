@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::arena::Id;
-use super::block::{Block, HEADER, Record};
+use super::block::{Block, Fit, HEADER, Record};
 use super::hash::Hash;
 use super::index::{Index, Slot};
 use super::memory::{Relocator, size_class};
@@ -76,8 +76,9 @@ impl Large {
             return Written::Unchanged;
         }
         if self.list.len() == 1 {
-            self.list =
-                Skiplist::from_blocks([Block::from_records([record].into_iter())].into_iter());
+            self.list = Skiplist::from_blocks(
+                [Block::from_records([record].into_iter(), Fit::Tight)].into_iter(),
+            );
             self.index.retarget(hash, old.leaf, 0);
             return Written::Changed;
         }
@@ -138,7 +139,7 @@ impl Large {
     pub fn to_block(&self) -> Block {
         let leaves =
             std::iter::successors(Some(self.list.locate(0).leaf), |&leaf| self.list.next(leaf));
-        Block::from_records(leaves.flat_map(|leaf| self.list.view(leaf).all()))
+        Block::from_records(leaves.flat_map(|leaf| self.list.view(leaf).all()), Fit::Tight)
     }
 
     /// About `count` entries in the order of their hashes, and the next cursor.

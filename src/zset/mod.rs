@@ -29,7 +29,7 @@ pub use rank::Ties;
 
 use crate::limits;
 use crate::score::{Buffer, Packed};
-use block::{Block, Record, Room};
+use block::{Block, Fit, Record, Room};
 use hash::Hash;
 use large::Large;
 
@@ -190,13 +190,13 @@ impl ZSet {
                 return Written::Unchanged;
             }
             Some(at) => {
-                block.remove(at..at + 1);
+                block.remove(at..at + 1, Fit::Tight);
                 Written::Changed
             }
         };
         let at = block.view().count_below(&bytes);
         if SMALL.holds(block.len() + 1, block.view().record_bytes() + bytes.len()) {
-            block.insert(at, record);
+            block.insert(at, record, Fit::Tight);
         } else {
             let side = |ranks| self.entries(ranks, Direction::Descending);
             *self = Self::from_descending(
@@ -213,7 +213,7 @@ impl ZSet {
         match &mut self.repr {
             Repr::Small(block) => {
                 let Some(at) = block.view().find(member, hash) else { return false };
-                block.remove(at..at + 1);
+                block.remove(at..at + 1, Fit::Tight);
             }
             Repr::Large(large) => {
                 let Some(place) = large.find(member, hash) else { return false };
@@ -230,7 +230,7 @@ impl ZSet {
 
     pub fn remove_ranks(&mut self, ranks: Range<usize>) {
         match &mut self.repr {
-            Repr::Small(block) => _ = block.remove(ranks),
+            Repr::Small(block) => _ = block.remove(ranks, Fit::Tight),
             Repr::Large(large) if ranks.len() == large.list.len() => *self = Self::new(self.dims),
             Repr::Large(large) => large.remove_ranks(ranks),
         }

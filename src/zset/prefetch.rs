@@ -3,10 +3,33 @@
 
 const CACHE_LINE: usize = 64;
 
+/// Where some memory is, in one word. It serves only to prefetch, so it is harmless if stale.
+#[derive(Clone, Copy, Default, PartialEq, Debug)]
+pub struct Extent(u64);
+
+impl Extent {
+    #[inline]
+    pub fn new(start: *const u8, len: u16) -> Self {
+        Self((start.addr() as u64) << 16 | u64::from(len))
+    }
+
+    #[inline]
+    pub fn prefetch(self) {
+        prefetch_bytes(
+            std::ptr::without_provenance((self.0 >> 16) as usize),
+            usize::from(self.0 as u16),
+        );
+    }
+}
+
 /// Prefetches all of `data`. With a constant length this unrolls.
 #[inline(always)]
 pub fn prefetch<T>(data: &[T]) {
-    let (start, len) = (data.as_ptr().cast::<u8>(), size_of_val(data));
+    prefetch_bytes(data.as_ptr().cast(), size_of_val(data));
+}
+
+#[inline(always)]
+fn prefetch_bytes(start: *const u8, len: usize) {
     let mut offset = 0;
     while offset + 2 * CACHE_LINE < len {
         prefetch_line(start.wrapping_add(offset));

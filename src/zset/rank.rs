@@ -58,8 +58,8 @@ impl ZSet {
     }
 
     pub fn ranks_by_score(&self, min: &ScoreBound, max: &ScoreBound) -> Range<usize> {
-        let first = edge(min.prefix.pack().get(), min.exclusive);
-        let last = edge(max.prefix.pack().get(), !max.exclusive);
+        let first = edge(min.prefix.get(), min.exclusive);
+        let last = edge(max.prefix.get(), !max.exclusive);
         let [start, end] = match &self.repr {
             Repr::Small(_) => [self.count_below(&first), self.count_below(&last)],
             Repr::Large(large) => large.list.count_below_both(&first, &last),

@@ -184,13 +184,14 @@ impl Pair {
             let score = self.rng.choice(rows).filter(|_| self.rng.bool()).map(|row| row.0.clone());
             let score = score.unwrap_or_else(|| self.random_score());
             ScoreBound {
+                dims,
                 prefix: score.dimensions()[..dims].iter().copied().collect(),
                 exclusive: self.rng.bool(),
             }
         };
         let (min, max) = (bound(), bound());
         let order = |row: &Row, bound: &ScoreBound| {
-            row.0.dimensions()[..bound.prefix.dims()].cmp(bound.prefix.dimensions())
+            row.0.dimensions()[..bound.dims].cmp(bound.prefix.get().unpack().dimensions())
         };
         let start = rows.partition_point(|row| {
             if min.exclusive { order(row, &min).is_le() } else { order(row, &min).is_lt() }

@@ -20,7 +20,7 @@ use segment::{Prefix, Segment};
 pub use segment::Slot;
 
 /// A full segment with more slots splits instead of growing.
-const SPLIT_LEN: usize = 1200;
+const SPLIT_LEN: usize = 1100;
 /// Two halves of a prefix merge when they have fewer slots together.
 const MERGE_LEN: usize = 500;
 /// Enough for the most members that a key may have. It bounds the directory whatever the hashes.

@@ -65,9 +65,9 @@ pub struct Segment {
 }
 
 impl Segment {
-    /// A segment of `len` slots, which must come sorted by hash, at most three quarters full.
+    /// A segment of `len` slots, which must come sorted by hash, at most two thirds full.
     pub fn new(prefix: Prefix, len: usize, slots: impl Iterator<Item = Slot>) -> Self {
-        let capacity = size_class((len * 4 / 3 + 2 * TAIL) * size_of::<Slot>()) / size_of::<Slot>();
+        let capacity = size_class((len * 3 / 2 + 2 * TAIL) * size_of::<Slot>()) / size_of::<Slot>();
         let homes = (capacity - TAIL) as u32;
         let mut segment =
             Self { slots: vec![Slot::EMPTY; capacity], prefix, homes, len: len as u32 };
@@ -90,7 +90,7 @@ impl Segment {
     }
 
     pub fn is_sparse(&self) -> bool {
-        (self.len() + 2 * TAIL) * 2 < self.homes as usize
+        (self.len() + 2 * TAIL) * 5 / 2 < self.homes as usize
     }
 
     pub fn heap_bytes(&self) -> usize {

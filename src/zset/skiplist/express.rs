@@ -12,7 +12,7 @@ use super::{Links, Span};
 use crate::score::leading_word;
 use crate::zset::arena::Id;
 use crate::zset::memory::Relocator;
-use crate::zset::prefetch::{prefetch, prefetch_start};
+use crate::zset::prefetch::{Extent, prefetch, prefetch_start};
 
 pub const FANOUT: usize = 64;
 const INLINE_PREFIX: usize = 32;
@@ -34,6 +34,8 @@ pub struct Express {
     /// The eight bytes of each separator that follow the prefix. Unused ones are all ones.
     words: [u64; FANOUT],
     children: [Id; FANOUT],
+    /// In lane 1, where each leaf's block is. It saves a search from waiting for the leaf first.
+    extents: [Extent; FANOUT],
     records: [u32; FANOUT],
     scores: [u32; FANOUT],
     separators: [Separator; FANOUT],
@@ -49,6 +51,7 @@ impl Express {
             inline_prefix: [0; INLINE_PREFIX],
             words: [u64::MAX; FANOUT],
             children: [0; FANOUT],
+            extents: [Extent::default(); FANOUT],
             records: [0; FANOUT],
             scores: [0; FANOUT],
             separators: std::array::from_fn(|_| Separator::default()),
@@ -64,6 +67,7 @@ impl Express {
     pub fn prefetch_for_search(&self) {
         prefetch(&self.words);
         prefetch(&self.children);
+        prefetch(&self.extents);
     }
 
     /// Fetches what a rank or a write will need of the entry at `slot`.
@@ -76,6 +80,14 @@ impl Express {
 
     pub fn child(&self, slot: usize) -> Id {
         self.children[slot]
+    }
+
+    pub fn extent(&self, slot: usize) -> Extent {
+        self.extents[slot]
+    }
+
+    pub fn set_extent(&mut self, slot: usize, extent: Extent) {
+        self.extents[slot] = extent;
     }
 
     pub fn set_child(&mut self, slot: usize, child: Id) {
@@ -186,6 +198,7 @@ impl Express {
         let keeps_prefix = len > 2 && separator.starts_with(self.prefix());
         self.words.copy_within(slot..len, slot + 1);
         self.children.copy_within(slot..len, slot + 1);
+        self.extents.copy_within(slot..len, slot + 1);
         self.records.copy_within(slot..len, slot + 1);
         self.scores.copy_within(slot..len, slot + 1);
         self.separators[slot..=len].rotate_right(1);
@@ -205,6 +218,7 @@ impl Express {
         let len = self.len();
         self.words.copy_within(slot + 1..len, slot);
         self.children.copy_within(slot + 1..len, slot);
+        self.extents.copy_within(slot + 1..len, slot);
         self.records.copy_within(slot + 1..len, slot);
         self.scores.copy_within(slot + 1..len, slot);
         self.separators[slot..len].rotate_left(1);
@@ -236,6 +250,7 @@ impl Express {
         for slot in from..other.len() {
             let to = self.len();
             self.children[to] = other.children[slot];
+            self.extents[to] = other.extents[slot];
             self.set_span(to, other.span(slot));
             self.separators[to] = mem::take(&mut other.separators[slot]);
             self.len += 1;

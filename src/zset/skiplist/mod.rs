@@ -25,6 +25,7 @@ use std::ops::{Add, Sub};
 use super::arena::{Arena, Id};
 use super::block::{Block, Record, View};
 use super::memory::Relocator;
+use super::prefetch::prefetch_start;
 use express::Express;
 
 pub use write::{Tracker, leaf_holds};
@@ -181,8 +182,9 @@ impl Skiplist {
         }
         let slot = express.slot_for(probe);
         let leaf = express.child(slot);
+        express.extent(slot).prefetch();
+        prefetch_start(self.leaves.address(leaf));
         express.prefetch_spans(slot);
-        self.block(leaf).prefetch();
         Route { leaf, epoch: self.epoch }
     }
 

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::express::separator_between;
 use super::{Leaf, Links, NONE, Place, Route, Skiplist, Span};
 use crate::zset::arena::{Arena, Id};
-use crate::zset::block::{Block, Record, Room, View};
+use crate::zset::block::{Block, Fit, Record, Room, View};
 
-const LEAF: Room = Room { records: 64, bytes: 4096 };
+const LEAF: Room = Room { records: 48, bytes: 4096 };
 /// Long records still share a leaf, or each would need a separator as long as itself.
 const LEAF_OF_LONG_RECORDS: Room = Room { records: 8, bytes: 32768 };
 /// A leaf within this looks for a sibling to merge with.
@@ -59,6 +59,7 @@ impl Skiplist {
             }
             list.add_span(leaf, list.leaves[leaf].span_of(list.block(leaf).len()));
             list.update_continuation(leaf);
+            list.note_extent(leaf);
         }
         list
     }
@@ -76,10 +77,18 @@ impl Skiplist {
     #[inline]
     fn edit<T>(&mut self, leaf: Id, change: impl FnOnce(&mut Block) -> T) -> T {
         let block = &mut self.leaves[leaf].block;
-        self.owned_bytes -= block.heap_bytes();
+        let (bytes, extent) = (block.heap_bytes(), block.extent());
         let result = change(block);
-        self.owned_bytes += block.heap_bytes();
+        self.owned_bytes = self.owned_bytes - bytes + block.heap_bytes();
+        if block.extent() != extent {
+            self.note_extent(leaf);
+        }
         result
+    }
+
+    pub(super) fn note_extent(&mut self, leaf: Id) {
+        let Leaf { block, links } = &self.leaves[leaf];
+        self.express[links.parent].set_extent(links.slot(), block.extent());
     }
 
     /// Inserts a record that is not yet there, given its route. Returns its leaf.
@@ -95,7 +104,7 @@ impl Skiplist {
             self.split_leaf(Place { leaf, at }, record, tracker);
             leaf = self.route(record.bytes).leaf;
         };
-        let new_score = self.edit(leaf, |block| block.insert(at, record));
+        let new_score = self.edit(leaf, |block| block.insert(at, record, Fit::Loose));
         self.record_bytes += record.bytes.len();
         self.add_span(leaf, Span::new(1, new_score.into()));
         if at == 0 {
@@ -113,21 +122,27 @@ impl Skiplist {
         let Place { leaf, at: record_at } = place;
         let view = self.view(leaf);
         let len = view.len();
-        let appends = record_at == len && self.next(leaf).is_none();
+        // Records that come in order would leave every leaf half full.
+        let extends_list = (record_at == len && leaf == self.last_leaf)
+            || (record_at == 0 && leaf == self.first_leaf);
         let needs_own_leaf = len == 1 || !has_room(2, record.bytes.len());
-        let at = if appends || needs_own_leaf { record_at } else { len / 2 };
+        let at = if extends_list || needs_own_leaf { record_at } else { len / 2 };
 
         let low = if at == 0 { record } else { view.record(at - 1) };
         let high = if at == len { record } else { view.record(at) };
         let separator = separator_between(low.bytes, high.bytes);
-        let block = Block::from_records(view.records(at..len));
+        let block = Block::from_records(
+            view.records(at..len),
+            if at == 0 { Fit::Tight } else { Fit::Loose },
+        );
         let new_scores = block.view().new_scores(0..len - at);
 
         let right = self.new_leaf(block);
         tracker.moved(self.view(right), leaf, right);
         self.attach(0, leaf, right, separator, Span::default());
+        self.note_extent(right);
         self.set_continuation(leaf, at > 0 && self.leaves[leaf].links.continues_score);
-        let lost_scores = self.edit(leaf, |block| block.remove(at..len));
+        let lost_scores = self.edit(leaf, |block| block.remove(at..len, Fit::Loose));
         self.add_span(leaf, Span::default() - Span::new(len - at, lost_scores));
         self.add_span(right, Span::new(len - at, new_scores));
         if 0 < at && at < len {
@@ -149,7 +164,7 @@ impl Skiplist {
             self.update_continuation(links.next);
             return self.mend(links.parent, tracker);
         }
-        let lost_scores = self.edit(leaf, |block| block.remove(range.clone()));
+        let lost_scores = self.edit(leaf, |block| block.remove(range.clone(), Fit::Loose));
         let remaining_bytes = self.view(leaf).record_bytes();
         self.record_bytes -= bytes - remaining_bytes;
         self.add_span(leaf, Span::default() - Span::new(count, lost_scores));
@@ -171,7 +186,8 @@ impl Skiplist {
             leaf_holds(left.len() + right.len(), left.record_bytes() + right.record_bytes())
         };
         let Some((left, right)) = self.sibling_pairs(0, leaf).find(fits) else { return };
-        let merged = Block::from_records(self.view(left).all().chain(self.view(right).all()));
+        let merged =
+            Block::from_records(self.view(left).all().chain(self.view(right).all()), Fit::Tight);
         // The sibling keeps its id, so only the thin leaf's few records count as moved.
         let survivor = if leaf == left { right } else { left };
         tracker.moved(self.view(leaf), leaf, survivor);
@@ -179,6 +195,7 @@ impl Skiplist {
         let links = self.leaves[left].links;
         self.leaves[survivor].links.continues_score = links.continues_score;
         let separator = self.fuse(0, left, survivor);
+        self.note_extent(survivor);
         self.discount(&separator);
         self.free_leaf(leaf);
         self.mend(links.parent, tracker);
