@@ -98,7 +98,7 @@ impl Drop for WriteKey<'_> {
 }
 
 impl Db {
-    #[inline]
+    #[inline(always)]
     pub fn write<'a>(&'a mut self, name: Arg<'a>) -> Result<WriteKey<'a>> {
         let handle = Handle::open(self, name, READ_WRITE);
         let stored = handle.value()?;

@@ -2,6 +2,7 @@
 
 mod bound;
 mod buffer;
+mod digits;
 mod format;
 mod hex;
 mod packed;

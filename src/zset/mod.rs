@@ -168,6 +168,7 @@ impl ZSet {
     }
 
     /// Whether adding `members` would keep the set within the limit.
+    #[inline]
     pub fn has_room_for<'a>(&self, members: impl ExactSizeIterator<Item = &'a [u8]>) -> bool {
         let room = limits::MEMBERS - self.len();
         members.len() <= room

@@ -168,6 +168,11 @@ impl Skiplist {
         let remaining_bytes = self.view(leaf).record_bytes();
         self.record_bytes -= bytes - remaining_bytes;
         self.add_span(leaf, Span::default() - Span::new(count, lost_scores));
+        // Pops will soon take the rest of a leaf at an end of the list, so it needs no merging.
+        if (range.start == 0 && links.previous == NONE) || (range.end == len && links.next == NONE)
+        {
+            return;
+        }
         if range.start == 0 {
             self.update_continuation(leaf);
         }
