@@ -2,7 +2,6 @@
 
 use std::io::{Cursor, Write};
 
-use super::digits::write_integer;
 use super::packed::Number;
 use super::{Buffer, Packed};
 
@@ -25,7 +24,9 @@ impl Text {
         self.0.truncate(0);
         for number in score.numbers() {
             match number {
-                Number::Integer(integer) => write_integer(integer, &mut self.0),
+                Number::Integer(integer) => {
+                    self.push(itoa::Buffer::new().format(integer).as_bytes())
+                }
                 Number::Other(value) => self.push_double(value, format),
             }
             self.push(b"#");

@@ -2,7 +2,6 @@
 
 mod bound;
 mod buffer;
-mod digits;
 mod format;
 mod hex;
 mod packed;

@@ -16,7 +16,7 @@
 //!
 //! `-0` is packed as `0`. The encoding exists only in memory and is free to change.
 
-use super::digits::leading_integer;
+use super::parse::leading_integer;
 use super::{Buffer, Dimension, Score, nan_to_zero, parse_dimension};
 use crate::error::ScoreFault;
 use crate::limits;
