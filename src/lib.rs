@@ -2,6 +2,7 @@
 //!
 //! Imports point down only: `commands` and `datatype`, `host`, `zset`, `score`.
 
+mod bytes;
 mod commands;
 mod datatype;
 pub mod error;

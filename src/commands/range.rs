@@ -145,7 +145,9 @@ impl<'a> Query<'a> {
             }
         }
         let (by, direction) = (by.unwrap_or(By::Rank), direction.unwrap_or(Ascending));
-        if by == By::Rank && (offset, count) != (0, -1) {
+        if by == By::Rank && count == -1 {
+            offset = 0; // Redis takes this count for no LIMIT at all.
+        } else if by == By::Rank {
             return Err(Error::RangeOptions(
                 "LIMIT is only supported in combination with either BYSCORE or BYLEX",
             ));

@@ -50,7 +50,9 @@ impl<'db> Handle<'db> {
 
     #[inline]
     fn into_reader(self) -> Result<Option<ReadKey<'db>>> {
-        // SAFETY: the value is ours, and nothing writes while the `Db` is borrowed.
+        // SAFETY: the value is ours, and we write nothing while the `Db` is borrowed. Opening a
+        // further key can send an event; like the server's own commands, we rely on other modules
+        // not to write from inside that.
         Ok(self.value()?.map(|value| ReadKey { set: unsafe { Borrowed::new(value) }, _open: self }))
     }
 }

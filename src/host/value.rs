@@ -74,7 +74,8 @@ impl Borrowed {
     /// `value` must be one of ours, and stay as it is while the result lives.
     #[inline]
     pub unsafe fn new(value: *const c_void) -> Self {
-        // SAFETY: the set is never changed or dropped, so this takes no ownership.
+        // SAFETY: the set is never changed or dropped, so this takes no ownership. A key that is
+        // named twice has two of these, which is harmless since neither writes.
         Self(ManuallyDrop::new(unsafe { take(value.cast_mut()) }))
     }
 }

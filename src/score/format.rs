@@ -2,8 +2,10 @@
 
 use std::io::{Cursor, Write};
 
+use super::Packed;
 use super::packed::Number;
-use super::{Buffer, Packed};
+use super::rounding::shift_right_to_even;
+use crate::bytes::Buffer;
 
 const PRECISION: i32 = 17;
 
@@ -160,10 +162,4 @@ impl Decimal {
         }
         decimal
     }
-}
-
-/// `value / 2^shift` rounded to the nearest integer, a tie to the even one.
-pub(super) fn shift_right_to_even(value: u128, shift: u32) -> u128 {
-    let (quotient, twice_remainder) = (value >> shift, (value & ((1 << shift) - 1)) << 1);
-    quotient + u128::from(twice_remainder + (quotient & 1) > 1 << shift)
 }

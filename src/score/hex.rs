@@ -1,6 +1,7 @@
 //! Hexadecimal floats such as `0x1.8p1`, rounded to nearest even as `strtod` does.
 
 use super::parse::split_sign;
+use super::rounding::shift_right_to_even;
 
 /// Reads what follows `0x`. `None` if it is malformed, overflows or underflows to zero.
 pub(super) fn parse(text: &[u8]) -> Option<f64> {
@@ -53,7 +54,7 @@ fn round(mantissa: u64, exponent: i64) -> Option<f64> {
     }
     let subnormal_shift = (-1022 - top_bit).max(0) as u32;
     let aligned = u128::from(mantissa << mantissa.leading_zeros());
-    let kept = super::format::shift_right_to_even(aligned, 11 + subnormal_shift) as u64;
+    let kept = shift_right_to_even(aligned, 11 + subnormal_shift) as u64;
     // Adding lets the implicit bit, and any carry from rounding, spill into the exponent.
     let value = f64::from_bits((((top_bit + 1022).max(0) as u64) << 52) + kept);
     (value != 0.0 && value.is_finite()).then_some(value)

@@ -1,11 +1,12 @@
 //! Scores: parsing, printing, comparing, arithmetic and range bounds.
 
 mod bound;
-mod buffer;
+
 mod format;
 mod hex;
 mod packed;
 mod parse;
+mod rounding;
 #[cfg(test)]
 mod tests;
 
@@ -13,9 +14,9 @@ use ordered_float::NotNan;
 use smallvec::{SmallVec, smallvec};
 
 pub use bound::{LexBound, ScoreBound};
-pub(crate) use buffer::Buffer;
+
 pub use format::{Format, Text};
-pub(crate) use packed::leading_word;
+
 pub use packed::{Packed, PackedBuf};
 pub use parse::parse_dimension;
 

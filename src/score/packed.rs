@@ -17,7 +17,8 @@
 //! `-0` is packed as `0`. The encoding exists only in memory and is free to change.
 
 use super::parse::leading_integer;
-use super::{Buffer, Dimension, Score, nan_to_zero, parse_dimension};
+use super::{Dimension, Score, nan_to_zero, parse_dimension};
+use crate::bytes::{Buffer, leading_word};
 use crate::error::ScoreFault;
 use crate::limits;
 
@@ -192,22 +193,5 @@ impl Iterator for Numbers<'_> {
         Some(Number::Other(f64::from_bits(
             invert << 63 | (integer as i64 as f64).to_bits() | low_bytes,
         )))
-    }
-}
-
-/// The first eight bytes as a number that sorts like them, padded with zeros.
-#[inline]
-pub fn leading_word(bytes: &[u8]) -> u64 {
-    let len = bytes.len();
-    if let Some(word) = bytes.first_chunk() {
-        u64::from_be_bytes(*word)
-    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        u64::from(u32::from_be_bytes(*first)) << 32
-            | u64::from(u32::from_be_bytes(*last)) << (64 - 8 * len)
-    } else if len > 0 {
-        let byte = |at: usize| u64::from(bytes[at]) << (56 - 8 * at);
-        byte(0) | byte(len / 2) | byte(len - 1)
-    } else {
-        0
     }
 }

@@ -18,7 +18,8 @@ use super::Entry;
 use super::hash::Hash;
 use super::memory::{Relocator, clone_with_capacity, size_class};
 use super::prefetch::Extent;
-use crate::score::{Packed, leading_word};
+use crate::bytes::leading_word;
+use crate::score::Packed;
 
 /// The first two bytes count the records. The others are spare, for [`super::handle`].
 pub const HEADER: usize = 8;

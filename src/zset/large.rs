@@ -46,7 +46,7 @@ impl Large {
     /// The entries that sorted `slots` stand for.
     fn entries_of<'a>(&'a self, slots: &[Slot]) -> impl Iterator<Item = Entry<'a>> {
         slots.chunk_by(|a, b| a == b).flat_map(|same| {
-            let (hash, view) = (same[0].hash(), self.list.view(same[0].leaf()));
+            let (hash, view) = (same[0].hash(), self.list.view(same[0].id()));
             let tagged = view.tagged(hash).map(move |at| view.record(at).entry());
             tagged.filter(move |entry| Hash::of(entry.member) == hash)
         })
@@ -54,7 +54,7 @@ impl Large {
 
     #[inline]
     pub fn find(&self, member: &[u8], hash: Hash) -> Option<Place> {
-        self.index.leaves(hash).find_map(|leaf| {
+        self.index.ids(hash).find_map(|leaf| {
             let block = self.list.block(leaf);
             block.prefetch();
             self.list.prefetch_spans(leaf);
@@ -137,9 +137,10 @@ impl Large {
 
     /// All records in one block.
     pub fn to_block(&self) -> Block {
-        let leaves =
-            std::iter::successors(Some(self.list.locate(0).leaf), |&leaf| self.list.next(leaf));
-        Block::from_records(leaves.flat_map(|leaf| self.list.view(leaf).all()), Fit::Tight)
+        Block::from_records(
+            self.list.leaf_ids().flat_map(|leaf| self.list.view(leaf).all()),
+            Fit::Tight,
+        )
     }
 
     /// About `count` entries in the order of their hashes, and the next cursor.

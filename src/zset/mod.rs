@@ -27,8 +27,9 @@ pub use iter::Entries;
 pub use memory::Relocator;
 pub use rank::Ties;
 
+use crate::bytes::Buffer;
 use crate::limits;
-use crate::score::{Buffer, Packed};
+use crate::score::Packed;
 use block::{Block, Fit, Record, Room};
 use hash::Hash;
 use large::Large;

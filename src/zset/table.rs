@@ -6,9 +6,10 @@ use super::hash::Hash;
 use super::index::Index;
 use super::prefetch::prefetch_start;
 use super::{Direction, Entry, ZSet};
+use crate::bytes::leading_word;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::score::{Dimension, Packed, PackedBuf, leading_word};
+use crate::score::{Dimension, Packed, PackedBuf};
 
 /// How many rows wait for memory together.
 const BATCH: usize = 32;
@@ -43,9 +44,8 @@ impl<'a> Table<'a> {
         sets: &[&'a ZSet],
         mut merge: impl FnMut(usize, Packed, &mut [Dimension], bool),
     ) -> Result<Self> {
-        let lens = sets.iter().map(|set| set.len());
-        let mut table =
-            Self::new(dims, lens.clone().sum::<usize>().min(2 * lens.max().unwrap_or(0)));
+        let largest = sets.iter().map(|set| set.len()).max().unwrap_or(0);
+        let mut table = Self::new(dims, largest);
         let (mut rows, mut batch) = (Index::from_sorted(&[]), Vec::with_capacity(BATCH));
         for (number, set) in sets.iter().enumerate() {
             let mut entries = set.all(Direction::Ascending);
@@ -55,7 +55,7 @@ impl<'a> Table<'a> {
                 );
                 table.prefetch_rows(&rows, batch.iter().map(|&(_, hash)| hash));
                 for (Entry { score, member }, hash) in batch.drain(..) {
-                    let row = rows.leaves(hash).find(|&row| table.members[row as usize] == member);
+                    let row = rows.ids(hash).find(|&row| table.members[row as usize] == member);
                     if let Some(row) = row {
                         merge(
                             number,
@@ -79,7 +79,7 @@ impl<'a> Table<'a> {
     fn prefetch_rows(&self, rows: &Index, hashes: impl Iterator<Item = Hash> + Clone) {
         hashes.clone().for_each(|hash| rows.prefetch(hash));
         let found: SmallVec<[usize; BATCH]> =
-            hashes.filter_map(|hash| Some(rows.leaves(hash).next()? as usize)).collect();
+            hashes.filter_map(|hash| Some(rows.ids(hash).next()? as usize)).collect();
         for row in found {
             prefetch_start(self.members[row]);
             prefetch_start(&self.scores[row * self.dims..]);

@@ -3,6 +3,8 @@
 //! The index holds no member bytes, only a hash and a leaf id for each member. A directory maps
 //! the first bits of a hash to a segment of some thousand slots. Segments resize, split and merge
 //! one at a time, so no command pays for the whole table.
+//!
+//! A union uses one too, with its rows in the place of leaves.
 
 mod segment;
 
@@ -72,10 +74,10 @@ impl Index {
         self.segment(hash).prefetch(hash);
     }
 
-    /// The leaves that may hold a member with this hash. There is seldom more than one.
+    /// The ids of the members with this hash. There is seldom more than one.
     #[inline]
-    pub fn leaves(&self, hash: Hash) -> impl Iterator<Item = Id> {
-        self.segment(hash).leaves(hash)
+    pub fn ids(&self, hash: Hash) -> impl Iterator<Item = Id> {
+        self.segment(hash).ids(hash)
     }
 
     pub fn insert(&mut self, hash: Hash, leaf: Id) {
@@ -173,20 +175,27 @@ impl Index {
 
     #[cold]
     fn grow(&mut self, id: Id) {
-        let Prefix { bits, depth } = self.segments[id].prefix;
-        if self.segments[id].len() < SPLIT_LEN || depth == MAX_DEPTH {
+        if self.segments[id].len() < SPLIT_LEN {
             return self.resize(id);
         }
-        let slots: Vec<Slot> = self.take_segment(id).slots().collect();
+        let old = self.take_segment(id);
+        self.add_or_split(old.prefix, &Vec::from_iter(old.slots()));
+    }
+
+    /// One split is not enough if the members come in the order of a scan, all in one half.
+    fn add_or_split(&mut self, prefix: Prefix, slots: &[Slot]) {
+        let Prefix { bits, depth } = prefix;
+        if slots.len() < SPLIT_LEN || depth == MAX_DEPTH {
+            return self.add_segment(Segment::new(prefix, slots.len(), slots.iter().copied()));
+        }
         if depth == self.depth {
             self.directory = self.directory.iter().flat_map(|&id| [id, id]).collect();
             (self.depth, self.deepest) = (depth + 1, 0);
         }
         let [low, high] = [0, 1].map(|bit| Prefix { bits: bits << 1 | bit, depth: depth + 1 });
         let middle = slots.partition_point(|slot| u64::from(slot.hash().0) < high.first_hash());
-        for (prefix, slots) in [(low, &slots[..middle]), (high, &slots[middle..])] {
-            self.add_segment(Segment::new(prefix, slots.len(), slots.iter().copied()));
-        }
+        self.add_or_split(low, &slots[..middle]);
+        self.add_or_split(high, &slots[middle..]);
     }
 
     /// Merges a segment with the other half of its prefix, if that is one small segment too.
@@ -234,6 +243,7 @@ impl Index {
             assert!(entries.iter().all(|&id| std::ptr::eq(&self.segments[id], segment)));
             assert!(segment.slots().map(Slot::hash).is_sorted());
             assert_eq!(segment.slots().count(), segment.len());
+            assert!(segment.len() < 2 * SPLIT_LEN, "a segment has outgrown its bound");
         }
         assert_eq!(
             segments().map(|segment| self.entries(segment.prefix).len()).sum::<usize>(),

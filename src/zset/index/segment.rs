@@ -12,23 +12,23 @@ use crate::zset::prefetch::prefetch;
 /// Positions after the last home, for the slots that are pushed past it.
 const TAIL: usize = 16;
 
-/// A member's hash and its leaf. Slots sort by hash.
+/// A member's hash and its id. Slots sort by hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Slot(u64);
 
 impl Slot {
-    /// Above every real slot, since no leaf has the highest id.
+    /// Above every real slot, since the highest id is never used.
     const EMPTY: Self = Self(u64::MAX);
 
-    pub fn new(hash: Hash, leaf: Id) -> Self {
-        Self(u64::from(hash.0) << 32 | u64::from(leaf))
+    pub fn new(hash: Hash, id: Id) -> Self {
+        Self(u64::from(hash.0) << 32 | u64::from(id))
     }
 
     pub fn hash(self) -> Hash {
         Hash((self.0 >> 32) as u32)
     }
 
-    pub fn leaf(self) -> Id {
+    pub fn id(self) -> Id {
         self.0 as Id
     }
 }
@@ -125,11 +125,11 @@ impl Segment {
             .expect("every member is in the index")
     }
 
-    /// The leaves of the members with this hash.
+    /// The ids of the members with this hash.
     #[inline]
-    pub fn leaves(&self, hash: Hash) -> impl Iterator<Item = Id> {
+    pub fn ids(&self, hash: Hash) -> impl Iterator<Item = Id> {
         let same_hash = move |slot: &&Slot| slot.hash() == hash && **slot != Slot::EMPTY;
-        self.slots[self.seek(hash)..].iter().take_while(same_hash).map(|slot| slot.leaf())
+        self.slots[self.seek(hash)..].iter().take_while(same_hash).map(|slot| slot.id())
     }
 
     pub fn slots(&self) -> impl Iterator<Item = Slot> {
@@ -175,9 +175,9 @@ impl Segment {
         self.len -= 1;
     }
 
-    pub fn retarget(&mut self, slot: Slot, leaf: Id) {
+    pub fn retarget(&mut self, slot: Slot, id: Id) {
         let at = self.position(slot);
-        self.slots[at] = Slot::new(slot.hash(), leaf);
+        self.slots[at] = Slot::new(slot.hash(), id);
     }
 
     pub fn relocate(&mut self, relocator: &mut impl Relocator) {

@@ -68,6 +68,8 @@ impl Skiplist {
     fn check_leaf<'a>(&'a self, leaf: Id, walk: &mut Walk<'a>) -> Span {
         walk.lanes[0].push(leaf);
         let view = self.view(leaf);
+        let links = self.leaves[leaf].links;
+        assert_eq!(self.express[links.parent].extent(links.slot()), self.block(leaf).extent());
         assert!(walk.floor <= view.record(0).bytes);
         assert_eq!(self.route(view.record(0).bytes).leaf, leaf);
         assert_eq!(self.route(view.record(view.len() - 1).bytes).leaf, leaf);

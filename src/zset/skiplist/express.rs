@@ -9,7 +9,7 @@ use std::hint::select_unpredictable;
 use std::mem;
 
 use super::{Links, Span};
-use crate::score::leading_word;
+use crate::bytes::leading_word;
 use crate::zset::arena::Id;
 use crate::zset::memory::Relocator;
 use crate::zset::prefetch::{Extent, prefetch, prefetch_start};

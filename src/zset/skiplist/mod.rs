@@ -116,7 +116,6 @@ pub struct Route {
     epoch: u32,
 }
 
-#[derive(Clone)]
 pub struct Skiplist {
     leaves: Arena<Leaf, 128>,
     express: Arena<Express, 4>,
@@ -131,6 +130,15 @@ pub struct Skiplist {
     record_bytes: usize,
     /// What the leaves' blocks and the separators have allocated.
     owned_bytes: usize,
+}
+
+impl Clone for Skiplist {
+    fn clone(&self) -> Self {
+        let mut clone =
+            Self { leaves: self.leaves.clone(), express: self.express.clone(), ..*self };
+        self.leaf_ids().for_each(|leaf| clone.note_extent(leaf));
+        clone
+    }
 }
 
 impl Skiplist {
@@ -167,6 +175,11 @@ impl Skiplist {
 
     pub fn next(&self, leaf: Id) -> Option<Id> {
         Some(self.leaves[leaf].links.next).filter(|&id| id != NONE)
+    }
+
+    /// In the order of the lane.
+    pub fn leaf_ids(&self) -> impl Iterator<Item = Id> + Clone {
+        std::iter::successors(Some(self.first_leaf), |&leaf| self.next(leaf))
     }
 
     pub fn previous(&self, leaf: Id) -> Option<Id> {
@@ -258,7 +271,10 @@ impl Skiplist {
 
     /// Relocates the blocks with id `step`. Returns whether there are more.
     pub fn relocate(&mut self, step: usize, relocator: &mut impl Relocator) -> bool {
-        self.leaves.relocate(step, relocator, |leaf, relocator| leaf.block.relocate(relocator))
-            | self.express.relocate(step, relocator, Express::relocate)
+        let more_leaves = self.leaves.relocate(step, relocator, |leaf, relocator| {
+            leaf.block.relocate(relocator);
+            self.express[leaf.links.parent].set_extent(leaf.links.slot(), leaf.block.extent());
+        });
+        more_leaves | self.express.relocate(step, relocator, Express::relocate)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::express::separator_between;
+use super::express::{Separator, separator_between};
 use super::{Leaf, Links, NONE, Place, Route, Skiplist, Span};
 use crate::zset::arena::{Arena, Id};
 use crate::zset::block::{Block, Fit, Record, Room, View};
@@ -86,6 +86,7 @@ impl Skiplist {
         result
     }
 
+    /// Tells the parent where the leaf's block now is.
     pub(super) fn note_extent(&mut self, leaf: Id) {
         let Leaf { block, links } = &self.leaves[leaf];
         self.express[links.parent].set_extent(links.slot(), block.extent());
@@ -131,23 +132,39 @@ impl Skiplist {
         let low = if at == 0 { record } else { view.record(at - 1) };
         let high = if at == len { record } else { view.record(at) };
         let separator = separator_between(low.bytes, high.bytes);
-        let block = Block::from_records(
-            view.records(at..len),
-            if at == 0 { Fit::Tight } else { Fit::Loose },
-        );
+        if at == 0 {
+            return self.add_leaf_before(leaf, separator);
+        }
+        let block = Block::from_records(view.records(at..len), Fit::Loose);
         let new_scores = block.view().new_scores(0..len - at);
 
         let right = self.new_leaf(block);
         tracker.moved(self.view(right), leaf, right);
         self.attach(0, leaf, right, separator, Span::default());
         self.note_extent(right);
-        self.set_continuation(leaf, at > 0 && self.leaves[leaf].links.continues_score);
-        let lost_scores = self.edit(leaf, |block| block.remove(at..len, Fit::Loose));
-        self.add_span(leaf, Span::default() - Span::new(len - at, lost_scores));
-        self.add_span(right, Span::new(len - at, new_scores));
-        if 0 < at && at < len {
+        if at < len {
+            let lost_scores = self.edit(leaf, |block| block.remove(at..len, Fit::Loose));
+            self.add_span(leaf, Span::default() - Span::new(len - at, lost_scores));
+            self.add_span(right, Span::new(len - at, new_scores));
             self.update_continuation(right);
         }
+    }
+
+    /// Links an empty leaf in after `leaf` and has the two change places, so that no record moves.
+    fn add_leaf_before(&mut self, leaf: Id, separator: Separator) {
+        let span = self.leaves[leaf].span_of(self.block(leaf).len());
+        self.add_span(leaf, Span::default() - span);
+        let empty = self.new_leaf(Block::empty());
+        self.attach(0, leaf, empty, separator, Span::default());
+        let (first, second) = (self.leaves[leaf].links, self.leaves[empty].links);
+        self.leaves[empty].links = Links { next: leaf, continues_score: false, ..first };
+        self.leaves[leaf].links =
+            Links { previous: empty, continues_score: first.continues_score, ..second };
+        for id in [empty, leaf] {
+            self.renumber(0, id);
+            self.note_extent(id);
+        }
+        self.add_span(leaf, span);
     }
 
     /// Removes `count` records of one leaf. At least one record must remain in the list.
@@ -162,7 +179,16 @@ impl Skiplist {
             self.discount(&separator);
             self.free_leaf(leaf);
             self.update_continuation(links.next);
-            return self.mend(links.parent, tracker);
+            // A long record splits a leaf to have one of its own. This joins the halves again.
+            let has_two_siblings =
+                links.slot > 0 && links.slot() < self.express[links.parent].len();
+            if !(count == 1
+                && has_two_siblings
+                && self.merge_leaves(links.previous, links.next, tracker))
+            {
+                self.mend(links.parent, tracker);
+            }
+            return;
         }
         let lost_scores = self.edit(leaf, |block| block.remove(range.clone(), Fit::Loose));
         let remaining_bytes = self.view(leaf).record_bytes();
@@ -180,30 +206,31 @@ impl Skiplist {
             self.update_continuation(links.next);
         }
         if THIN.holds(len - count, remaining_bytes) {
-            self.merge_thin_leaf(leaf, tracker);
+            self.sibling_pairs(0, leaf)
+                .any(|(left, right)| self.merge_leaves(left, right, tracker));
         }
     }
 
+    /// Merges a leaf with the sibling after it, if that leaves room. Returns whether it did.
     #[inline(never)]
-    fn merge_thin_leaf(&mut self, leaf: Id, tracker: &mut impl Tracker) {
-        let fits = |&(left, right): &(Id, Id)| {
-            let (left, right) = (self.view(left), self.view(right));
-            leaf_holds(left.len() + right.len(), left.record_bytes() + right.record_bytes())
-        };
-        let Some((left, right)) = self.sibling_pairs(0, leaf).find(fits) else { return };
-        let merged =
-            Block::from_records(self.view(left).all().chain(self.view(right).all()), Fit::Tight);
-        // The sibling keeps its id, so only the thin leaf's few records count as moved.
-        let survivor = if leaf == left { right } else { left };
-        tracker.moved(self.view(leaf), leaf, survivor);
+    fn merge_leaves(&mut self, left: Id, right: Id, tracker: &mut impl Tracker) -> bool {
+        let (low, high) = (self.view(left), self.view(right));
+        if !leaf_holds(low.len() + high.len(), low.record_bytes() + high.record_bytes()) {
+            return false;
+        }
+        let merged = Block::from_records(low.all().chain(high.all()), Fit::Tight);
+        // The fuller one keeps its id, so that few records count as moved.
+        let (survivor, gone) = if low.len() < high.len() { (right, left) } else { (left, right) };
+        tracker.moved(self.view(gone), gone, survivor);
         self.edit(survivor, |block| *block = merged);
         let links = self.leaves[left].links;
         self.leaves[survivor].links.continues_score = links.continues_score;
         let separator = self.fuse(0, left, survivor);
         self.note_extent(survivor);
         self.discount(&separator);
-        self.free_leaf(leaf);
+        self.free_leaf(gone);
         self.mend(links.parent, tracker);
+        true
     }
 
     /// Tidies up after `parent` has lost a leaf.

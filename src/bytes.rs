@@ -1,11 +1,11 @@
-//! A byte buffer for the hot paths, which stays off the heap while it is short.
-//!
-//! All its storage is initialised, so a write is a bounds check and a store.
+//! Byte helpers for the hot paths.
 
 use std::ops::{Deref, DerefMut};
 
 use smallvec::SmallVec;
 
+/// Stays off the heap while it is short. All its storage is initialised, so a write is a bounds
+/// check and a store.
 #[derive(Clone, Debug)]
 pub struct Buffer<const INLINE: usize> {
     storage: SmallVec<[u8; INLINE]>,
@@ -67,5 +67,22 @@ impl<const INLINE: usize> Deref for Buffer<INLINE> {
 impl<const INLINE: usize> DerefMut for Buffer<INLINE> {
     fn deref_mut(&mut self) -> &mut [u8] {
         &mut self.storage[..self.len]
+    }
+}
+
+/// The first eight bytes as a number that sorts like them, padded with zeros.
+#[inline]
+pub fn leading_word(bytes: &[u8]) -> u64 {
+    let len = bytes.len();
+    if let Some(word) = bytes.first_chunk() {
+        u64::from_be_bytes(*word)
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        u64::from(u32::from_be_bytes(*first)) << 32
+            | u64::from(u32::from_be_bytes(*last)) << (64 - 8 * len)
+    } else if len > 0 {
+        let byte = |at: usize| u64::from(bytes[at]) << (56 - 8 * at);
+        byte(0) | byte(len / 2) | byte(len - 1)
+    } else {
+        0
     }
 }

@@ -1,0 +1,233 @@
+//! Holds the set against a plain sorted list, through every split, merge and change of form.
+
+mod model;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::*;
+use crate::score::{Dimension, Score, nan_to_zero};
+use model::{PLAIN, Pair, Shape, shape};
+
+/// Moves every vector, and counts the bytes that it is offered.
+struct Mover(usize);
+
+impl Relocator for Mover {
+    fn vec<T>(&mut self, vec: &mut Vec<T>) {
+        self.0 += memory::heap_bytes(vec);
+        let mut moved = Vec::with_capacity(vec.capacity());
+        moved.append(vec);
+        *vec = moved;
+    }
+
+    fn boxed<T>(&mut self, boxed: Box<T>) -> Box<T> {
+        self.0 += memory::size_class(size_of::<T>());
+        boxed
+    }
+}
+
+fn config(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    }
+}
+
+proptest! {
+    #![proptest_config(config(48))]
+
+    #[test]
+    fn follows_the_model_up_and_down(shape in shape(), universe in prop::sample::select(&[3_usize, 170, 170, 2500][..]), seed: u64) {
+        let mut pair = Pair::new(shape, seed);
+        for inserts in [100, 90, 50, 5, 90, 70, 0] {
+            pair.churn(universe.max(30), universe, inserts);
+            pair.verify();
+            let ranks = pair.random_ranks(universe / 4 + 1);
+            pair.remove_ranks(ranks);
+            pair.verify();
+            match pair.rng.u8(0..4) {
+                0 => pair.set = pair.set.clone(),
+                1 => pair.set = pair.set.slice(0..pair.set.len()),
+                _ => {}
+            }
+        }
+        pair.remove_ranks(0..pair.rows.len());
+        pair.verify();
+    }
+
+    #[test]
+    fn algebra_follows_the_model(values in 1..50, universe in 1..600_usize, inputs in 1..12_u64, seed: u32) {
+        let mut pairs: Vec<_> = (0..inputs).map(|i| Pair::new(Shape { values, ..PLAIN }, u64::from(seed) + i)).collect();
+        for (i, pair) in pairs.iter_mut().enumerate() {
+            pair.churn(if i < 3 { universe * 2 } else { 5 }, universe, 100);
+        }
+        let sets: Vec<_> = pairs.iter().map(|pair| &pair.set).collect();
+        let weight = |i: usize| nan_to_zero(1.0 - i as f64);
+        let weighted: Vec<_> = sets.iter().enumerate().map(|(i, set)| Weighted { set, weight: weight(i) }).collect();
+        let mut terms: BTreeMap<Vec<u8>, Vec<Score>> = BTreeMap::new();
+        for (i, pair) in pairs.iter().enumerate() {
+            for (member, score) in &pair.scores {
+                terms.entry(member.clone()).or_default().push(score.dimensions().iter().map(|&d| d * weight(i)).collect());
+            }
+        }
+        let contents = |set: ZSet| {
+            set.check();
+            set.all(Direction::Ascending).map(|entry| (entry.member.to_vec(), entry.score.unpack())).collect::<BTreeMap<_, _>>()
+        };
+        for aggregate in [Aggregate::Sum, Aggregate::Min, Aggregate::Max] {
+            let total = |terms: &[Score]| match aggregate {
+                Aggregate::Sum => terms.iter().fold(Score::zero(2), |sum, term| sum.plus(term.pack().get()).unwrap()),
+                Aggregate::Min => terms.iter().min().unwrap().clone(),
+                Aggregate::Max => terms.iter().max().unwrap().clone(),
+            };
+            let in_at_least = |count| terms.iter().filter(|(_, terms)| terms.len() >= count).map(|(member, terms)| (member.clone(), total(terms))).collect::<BTreeMap<_, _>>();
+            prop_assert_eq!(contents(union(2, &weighted, aggregate).unwrap()), in_at_least(1));
+            prop_assert_eq!(contents(intersection(2, &weighted, aggregate)), in_at_least(sets.len()));
+            prop_assert_eq!(intersection_len(&sets, 20), in_at_least(sets.len()).len().min(20));
+        }
+        let mut only_first = pairs[0].scores.clone();
+        only_first.retain(|member, _| terms[member].len() == 1);
+        prop_assert_eq!(contents(difference(sets[0], &sets[1..])), only_first);
+        let side_by_side = |member| pairs.iter().flat_map(|pair| pair.scores.get(member).map_or(vec![Dimension::default(); 2], |score| score.dimensions().to_vec())).collect();
+        prop_assert_eq!(contents(join(&sets).unwrap()), terms.keys().map(|member| (member.clone(), side_by_side(member))).collect());
+    }
+}
+
+#[test]
+fn three_express_lanes_grow_and_shrink_and_memory_goes_back() {
+    // Long members make for small leaves, and so for a tall list.
+    let mut pair = Pair::new(Shape { member_prefix: 600, ..PLAIN }, 3);
+    pair.churn(45_000, 100_000, 100);
+    pair.verify();
+    let (len, bytes) = (pair.set.len(), pair.set.heap_bytes());
+    while pair.set.len() > len / 50 {
+        pair.churn(40_000, 100_000, 0);
+        pair.set.check();
+    }
+    pair.verify();
+    assert!(pair.set.heap_bytes() < bytes / 20);
+}
+
+#[test]
+fn a_queue_stays_whole_in_both_directions() {
+    for sign in [1.0, -1.0] {
+        let mut pair = Pair::new(Shape { dims: 1, ..PLAIN }, 4);
+        for number in 0..30_000 {
+            pair.insert(
+                [nan_to_zero(sign * f64::from(number / 3))].into_iter().collect(),
+                pair.member(number as usize),
+            );
+            if number >= 9000 {
+                let oldest = if sign > 0.0 { pair.rows.first() } else { pair.rows.last() };
+                pair.remove(oldest.unwrap().1.clone());
+            }
+        }
+        pair.verify();
+    }
+}
+
+#[test]
+fn a_scan_misses_nothing_while_the_index_resizes() {
+    let mut pair = Pair::new(PLAIN, 5);
+    pair.churn(600, 400, 100);
+    let mut unseen: BTreeSet<_> = pair.scores.keys().cloned().collect();
+    let (mut cursor, mut calls) = (0, 0);
+    while cursor != 0 || calls == 0 {
+        let (next, entries) = pair.set.scan(cursor, 20);
+        assert!(entries.len() <= 22);
+        entries.iter().for_each(|entry| _ = unseen.remove(entry.member));
+        (cursor, calls) = (next, calls + 1);
+        for number in 400..6000 {
+            match calls % 4 {
+                1 => pair.insert(Score::zero(2), pair.member(number)),
+                2 => pair.remove(pair.member(number)),
+                _ => {}
+            }
+        }
+    }
+    assert!(calls > 8 && unseen.is_empty());
+}
+
+#[test]
+fn members_may_arrive_and_leave_in_hash_order() {
+    let mut pair = Pair::new(PLAIN, 6);
+    let mut members: Vec<_> = (0..20_000).map(|number| pair.member(number)).collect();
+    members.sort_by_key(|member| Hash::of(member));
+    for members in [members.clone(), members.into_iter().rev().collect()] {
+        members.iter().for_each(|member| pair.insert(Score::zero(2), member.clone()));
+        pair.verify();
+        members[..19_000].iter().for_each(|member| pair.remove(member.clone()));
+        pair.verify();
+    }
+}
+
+#[test]
+fn members_with_the_same_hash_stay_apart() {
+    let mut pair = Pair::new(PLAIN, 7);
+    let mut seen = BTreeMap::new();
+    let mut members = (1000..).map(|number| pair.member(number));
+    let twins = members
+        .find_map(|member| Some([seen.insert(Hash::of(&member), member.clone())?, member]))
+        .unwrap();
+    pair.churn(400, 300, 100);
+    for round in 0..200 {
+        let score = if round % 2 == 0 { pair.random_score() } else { Score::zero(2) };
+        pair.insert(score, twins[round / 2 % 2].clone());
+        pair.churn(5, 300, 70);
+        pair.set.check();
+        assert_eq!(pair.set.scan(0, 1000).1.len(), pair.rows.len());
+    }
+    pair.set = pair.set.slice(0..pair.set.len());
+    pair.remove(twins[0].clone());
+    pair.verify();
+}
+
+#[test]
+fn the_builder_refuses_a_member_given_twice_at_any_size() {
+    for len in [2_u32, 100, 5000] {
+        let mut builder = Builder::new(1);
+        for number in (0..len).rev() {
+            let score: Score = [nan_to_zero(number.into())].into_iter().collect();
+            builder.push(Entry {
+                score: score.pack().get(),
+                member: &(number % (len - 1)).to_be_bytes(),
+            });
+        }
+        assert!(builder.finish().is_none());
+    }
+}
+
+#[test]
+fn relocation_reaches_every_byte_that_the_set_counts() {
+    for universe in [20, 20_000] {
+        let mut pair = Pair::new(PLAIN, 8);
+        pair.churn(universe, universe, 100);
+        pair.churn(universe, universe, 0);
+        let (mut mover, mut step, mut more) = (Mover(0), 0, true);
+        while more {
+            (pair.set, more) = pair.set.relocate(step, &mut mover);
+            step += 1;
+        }
+        pair.verify();
+        assert_eq!(mover.0, pair.set.heap_bytes());
+    }
+}
+
+#[test]
+fn a_wandering_long_member_leaves_no_small_leaves_behind() {
+    let mut pair = Pair::new(PLAIN, 9);
+    pair.churn(3000, 3000, 100);
+    let (bytes, long) = (pair.set.heap_bytes(), vec![b'w'; 40_000]);
+    for _ in 0..3000 {
+        let score = pair.random_score();
+        pair.insert(score, long.clone());
+    }
+    pair.remove(long);
+    pair.verify();
+    assert!(pair.set.heap_bytes() < bytes * 5 / 4);
+}
