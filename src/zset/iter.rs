@@ -19,6 +19,7 @@ pub struct Entries<'a> {
 
 impl ZSet {
     /// The entries with these ranks, which count from the lowest whatever the direction.
+    #[inline(always)]
     pub fn entries(&self, ranks: Range<usize>, direction: Direction) -> Entries<'_> {
         let first = match direction {
             _ if ranks.is_empty() => 0,
@@ -61,6 +62,7 @@ impl<'a> Entries<'a> {
         Some((list, following?))
     }
 
+    #[inline]
     fn prefetch_following(&self) {
         if self.remaining > self.ahead.len()
             && let Some((list, leaf)) = self.following()

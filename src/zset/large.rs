@@ -101,7 +101,7 @@ impl Large {
             let view = self.list.view(place.leaf);
             let count = ranks.len().min(view.len() - place.at);
             if count == 1 {
-                self.prefetch_next_pops(&ranks, place.leaf);
+                self.prefetch_next_pops(ranks.start, place.leaf);
                 self.index.remove(Hash::of(view.record(place.at).entry().member), place.leaf);
             } else {
                 self.index.remove_all(view.records(place.at..place.at + count), place.leaf);
@@ -111,27 +111,20 @@ impl Large {
         }
     }
 
-    /// A removal at an end of the set is likely to be followed by more. Every so often this
-    /// fetches the slots of the next members together, and the next leaf when it is near.
-    fn prefetch_next_pops(&self, ranks: &Range<usize>, leaf: Id) {
-        const BATCH: usize = 8;
-        let view = self.list.view(leaf);
-        if !view.len().is_multiple_of(BATCH) {
-            return;
-        }
-        let (next_members, next_leaf) = if ranks.start == 0 {
-            (1..view.len().min(BATCH + 1), self.list.next(leaf))
-        } else if ranks.end == self.list.len() {
-            (view.len().saturating_sub(BATCH + 1)..view.len() - 1, self.list.previous(leaf))
-        } else {
-            return;
+    /// A removal at an end of the set is likely to be followed by more. As `leaf` runs out, this
+    /// fetches the leaf behind it, and then all of that one's slots together.
+    fn prefetch_next_pops(&self, rank: usize, leaf: Id) {
+        let len = self.list.block(leaf).len();
+        let behind = match rank {
+            _ if len > 2 => None,
+            0 => self.list.next(leaf),
+            _ if rank + 1 == self.list.len() => self.list.previous(leaf),
+            _ => None,
         };
-        view.records(next_members)
-            .for_each(|record| self.index.prefetch(Hash::of(record.entry().member)));
-        if view.len() == BATCH
-            && let Some(next_leaf) = next_leaf
-        {
-            self.list.block(next_leaf).prefetch();
+        match behind {
+            Some(behind) if len == 2 => self.list.block(behind).prefetch(),
+            Some(behind) => _ = self.index.hash_and_prefetch(self.list.view(behind).all()),
+            None => {}
         }
     }
 

@@ -113,7 +113,7 @@ impl Index {
     }
 
     /// Lets the cache misses for a leaf's worth of members overlap.
-    fn hash_and_prefetch<'a>(
+    pub fn hash_and_prefetch<'a>(
         &self,
         records: impl Iterator<Item = Record<'a>>,
     ) -> SmallVec<[Hash; 64]> {
