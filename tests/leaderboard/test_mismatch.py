@@ -180,3 +180,11 @@ def test_a_key_that_comes_back_with_other_dimensions(client, open_board):
         with pytest.raises(DimensionMismatchError, match="3 dimensions"):
             call()
     assert client("EXZSCORE", NAME, "ann") == b"1#2#3"
+
+
+@pytest.mark.parametrize("unrelated", [1, 200])
+@pytest.mark.parametrize("wrong", [1, 4])
+def test_an_unrelated_key_does_not_hide_a_wrong_count(server, client, opened, wrong, unrelated):
+    write_like_java(client, RESULTS, 8)
+    opened(1, name=f"{NAME}_20").submit_many(dict(list(RESULTS.items())[:unrelated]))
+    assert_refused(opened(wrong), server)

@@ -194,6 +194,23 @@ class TestLifetime:
         assert {db("PTTL", key) for key in db("KEYS", "*")} == {-1}
         assert board.persist() is False
 
+    def test_an_emptied_sharded_board_still_has_a_lifetime(self, open_board):
+        board = open_board(shards=4)
+        board.submit("ann", **race(1))
+        board.remove("ann")
+        assert board.expire(1000) is True
+        assert 500 < board.ttl() <= 1000
+
+    def test_shards_created_by_a_failed_load_expire_with_the_board(self, open_board, db):
+        first, second, third = (members_in_shard(i, 4, 1)[0] for i in range(3))
+        board = open_board(shards=4)
+        board.submit(first, **race(1))
+        board.expire(1000)
+        db("SET", f"{NAME}_2", "not a shard")
+        with pytest.raises(redis.ResponseError, match="WRONGTYPE"):
+            board.submit_many({second: race(1), third: race(1)})
+        assert 500 < db("TTL", f"{NAME}_1") <= 1000
+
     def test_shards_created_later_expire_with_the_board(self, open_board, db):
         first, second, third, fourth = (members_in_shard(i, 4, 1)[0] for i in range(4))
         board, other = open_board(shards=4), open_board(shards=4)

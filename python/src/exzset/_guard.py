@@ -73,7 +73,7 @@ class Guard:
             expiry = () if -1 in lifetimes or max(lifetimes) < 0 else ("PX", max(*lifetimes, 1))
             _, recorded, lifetime = yield [
                 ("SET", marker, self._shape, "NX", *expiry),
-                ("GET", marker),
+                ("GETEX", marker),  # Unlike GET, this never goes to a replica that lags.
                 ("PTTL", marker),
             ]
         self._require_marker(recorded)
@@ -126,7 +126,10 @@ class Guard:
         replies = yield [read_rows(layout.numbered(index), 0, _TELLING_SAMPLE) for index in found]
         samples = {i: parse_rows(reply) for i, reply in zip(found, replies, strict=True) if reply}
         # Keys that no number of shards explains are boards of their own, such as "level_3".
-        if samples and not 0 < _common_divisor(samples) <= max(samples):
+        samples = {i: rows for i, rows in samples.items() if _could_be_shards({i: rows})}
+        telling = {i: rows for i, rows in samples.items() if len(rows) >= _TELLING_SAMPLE}
+        samples = telling or samples
+        if telling or (samples and _could_be_shards(samples)):
             key = to_text(layout.numbered(max(samples)))
             raise self._mismatch(f"the key {key!r} looks like one of its shards" + _hint(samples))
 
@@ -152,6 +155,10 @@ class Guard:
 def _common_divisor(samples: Mapping[int, list[Row]]) -> int:
     """Any number of shards that puts these members where they are divides this number."""
     return math.gcd(*(key_slot(row.member) - i for i, rows in samples.items() for row in rows))
+
+
+def _could_be_shards(samples: Mapping[int, list[Row]]) -> bool:
+    return not 0 < _common_divisor(samples) <= max(samples)
 
 
 def _hint(samples: Mapping[int, list[Row]]) -> str:

@@ -161,7 +161,7 @@ class Operations:
         return self._writer.trim(whole_number(keep, "keep", least=0))
 
     def expire(self, seconds: float | timedelta) -> Plan[bool]:
-        """Has the whole board deleted after that time. Returns False if it is empty."""
+        """Has the whole board deleted after that time. Returns False if there is none."""
         return self._writer.set_lifetime("PEXPIRE", milliseconds(seconds))
 
     def persist(self) -> Plan[bool]:
@@ -169,7 +169,7 @@ class Operations:
         return self._writer.set_lifetime("PERSIST")
 
     def ttl(self) -> Plan[float | None]:
-        """Seconds until the board expires, or None if it is empty or does not expire."""
+        """Seconds until the board expires, or None if there is none or it does not expire."""
         return self._guard.reading(self._ttl())
 
     def delete(self) -> Plan[bool]:
@@ -209,7 +209,8 @@ class Operations:
         return 100 * (size - better) / size
 
     def _ttl(self) -> Plan[float | None]:
-        lifetimes: list[int] = yield [("PTTL", key) for key in self.layout.keys]
+        marker = [self.layout.marker] if self.layout.sharded else []
+        lifetimes: list[int] = yield [("PTTL", key) for key in [*self.layout.keys, *marker]]
         return max(lifetimes) / 1000 if max(lifetimes) >= 0 else None
 
     def _bounds(

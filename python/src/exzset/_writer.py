@@ -1,9 +1,10 @@
 """Writes of members, and the care that creating or trimming shards needs."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import Any
 
-from redis.exceptions import ResponseError
+from redis.exceptions import RedisError, ResponseError
 
 from ._errors import server_message
 from ._guard import Guard
@@ -86,10 +87,10 @@ class Writer:
 
     def set_lifetime(self, command: str, *arguments: int) -> Plan[bool]:
         yield from self._guard.before_writing()
-        if self._layout.sharded:
-            # The marker comes first: a shard created meanwhile takes its lifetime from there.
-            yield from ask(command, self._layout.marker, *arguments)
-        return any((yield [(command, key, *arguments) for key in self._layout.keys]))
+        # The marker comes first: a shard created meanwhile takes its lifetime from there.
+        marked = self._layout.sharded and (yield from ask(command, self._layout.marker, *arguments))
+        changed = yield [(command, key, *arguments) for key in self._layout.keys]
+        return bool(marked) or any(changed)
 
     def delete(self) -> Plan[bool]:
         yield from self._guard.check()
@@ -104,12 +105,21 @@ class Writer:
         if not self._layout.sharded:
             return (yield commands)
         yield from self._guard.claim()
-        replies = yield commands
+        try:
+            replies = yield commands
+        except RedisError:
+            # Some of the keys may have been created all the same.
+            with suppress(RedisError):
+                yield from self._pass_on_lifetime(keys)
+            raise
+        yield from self._pass_on_lifetime(keys)
+        return replies
+
+    def _pass_on_lifetime(self, keys: Collection[bytes]) -> Plan[None]:
         # Asked again, for the board may have been deleted or set to expire in the meantime.
         lifetime = yield from self._guard.claim()
         if lifetime is not None:
             yield [("PEXPIRE", key, lifetime) for key in keys]
-        return replies
 
 
 def _update(
