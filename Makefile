@@ -2,6 +2,7 @@
 
 PYTHON ?= python3
 PORT ?= 6379
+DATA_DIR ?= data
 PREFIX ?= /usr/local
 DIST_DIR ?= dist
 FUZZ_SECONDS ?= 60
@@ -32,21 +33,24 @@ PYTEST := $(VENV)/bin/python -m pytest
 # Starts a shell command, and gives the rest of it the server's path in EXZSET_SERVER.
 with_server = EXZSET_SERVER=$$($(SCRIPT).servers "$(1)") && export EXZSET_SERVER &&
 
-.PHONY: help build run demo test test-rust test-all $(RUNS:%=test-%) lint memcheck fuzz bench \
+.PHONY: help build run cli demo test test-rust test-all $(RUNS:%=test-%) lint memcheck fuzz bench \
 	bench-micro check-package install dist clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-14s %s\n", $$1, $$2 }' Makefile
 	@echo
 	@echo "SERVER= picks the server: a path, or one of $(SERVERS)."
-	@echo "ARGS= goes to the server (run), to pytest (test, test-all, memcheck) or to the benchmarks."
+	@echo "ARGS= goes to the server (run), the client (cli), pytest (test, test-all, memcheck) or the benchmarks."
 
 build: $(BUILT_MODULE) ## Build target/release/libexzset.so
 
-run: $(EXZSET_MODULE) ## Start a server with the module on 127.0.0.1, data in data/ (PORT=6379)
-	@mkdir -p data
+run: $(EXZSET_MODULE) ## Start a server with the module on 127.0.0.1 (PORT=6379, DATA_DIR=data)
+	@mkdir -p "$(DATA_DIR)"
 	@$(call with_server,$(SERVER)) exec "$$EXZSET_SERVER" --bind 127.0.0.1 --port $(PORT) \
-		--dir data --appendonly yes --loadmodule "$(abspath $(EXZSET_MODULE))" $(ARGS)
+		--dir "$(DATA_DIR)" --appendonly yes --loadmodule "$(abspath $(EXZSET_MODULE))" $(ARGS)
+
+cli: ## Open redis-cli on the server of `make run`
+	@client=$$($(SCRIPT).client) && exec "$$client" -h 127.0.0.1 -p $(PORT) $(ARGS)
 
 demo: $(EXZSET_MODULE) $(VENV)/ready ## Fill a medal table on a throw-away server and show it
 	@$(call with_server,$(SERVER)) \
@@ -70,7 +74,7 @@ $(SERVERS:%=test-%-resp3): test-%-resp3: $(TEST_INPUTS)
 	@$(call with_server,$*) EXZSET_RESP=3 $(PYTEST) $(ARGS)
 
 lint: $(VENV)/ready ## Check formatting, lints and types, in Rust and Python
-	@$(SCRIPT).tools cargo cargo-fmt cargo-clippy
+	@$(SCRIPT).tools cargo cargo-fmt cargo-clippy c++
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
@@ -105,12 +109,12 @@ install: $(EXZSET_MODULE) ## Copy the module to DESTDIR/PREFIX/lib/redis/modules
 dist: $(EXZSET_MODULE) ## Pack the module and the manual into dist/, with a checksum
 	rm -rf "$(DIST_DIR)/$(RELEASE)"
 	install -D -m 755 "$(EXZSET_MODULE)" "$(DIST_DIR)/$(RELEASE)/libexzset.so"
-	cp -R README.md LICENSE docs "$(DIST_DIR)/$(RELEASE)"
+	cp -R README.md CONTRIBUTING.md LICENSE docs "$(DIST_DIR)/$(RELEASE)"
 	cd "$(DIST_DIR)" && tar --owner=0 --group=0 -czf $(RELEASE).tar.gz $(RELEASE) && rm -r $(RELEASE)
 	cd "$(DIST_DIR)" && sha256sum $(RELEASE).tar.gz > $(RELEASE).tar.gz.sha256
 
 clean: ## Remove all that was built or fetched; data/ stays
-	rm -rf target fuzz/target dist .cache .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf target fuzz/target dist .cache .mypy_cache .pytest_cache .ruff_cache
 	find . -name __pycache__ -prune -exec rm -rf {} +
 
 # Cargo leaves a library alone if it need not change; `touch` tells make that it is current.

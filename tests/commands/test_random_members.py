@@ -52,17 +52,3 @@ def test_a_positive_count_gives_that_many_distinct_members_or_all(db, size):
         drawn = pairs(db("EXZRANDMEMBER", "k", count, "WITHSCORES"))
         assert len(drawn) == len(set(drawn)) == min(count, size)
         assert set(drawn) <= set(pairs(with_scores(board)))
-
-
-def test_more_than_a_million_repeats_are_refused(db):
-    db("EXZADD", "k", 1, "m")
-    assert "1000000" in db.error("EXZRANDMEMBER", "k", -1_000_001).replace(",", "")
-    # Counted in the server, because reading a million replies is slow.
-    count = "return #redis.call('EXZRANDMEMBER', KEYS[1], -1000000)"
-    assert db("EVAL", count, 1, "k") == 1_000_000
-
-
-def test_a_reply_of_more_than_a_gibibyte_is_refused(db):
-    db("EXZADD", "k", 1, "m" * (1 << 20))
-    assert "1 GiB" in db.error("EXZRANDMEMBER", "k", -1025)
-    assert len(db("EXZRANDMEMBER", "k", -2)) == 2

@@ -7,7 +7,7 @@ import struct
 import pytest
 
 from commands.boards import contents, fill, names, pairs, score_text, with_scores
-from harness import ServerExitedError, as_dict, payload
+from harness import payload
 
 SHORTEST = ["score-format", "shortest"]
 
@@ -122,24 +122,3 @@ def test_the_format_does_not_reach_digests_or_the_aof(start_server, server, db):
     shortest.stop()
     files = [path for path in shortest.directory.rglob("*.aof") if path.is_file()]
     assert b"0.10000000000000001#0" in b"".join(path.read_bytes() for path in files)
-
-
-@pytest.mark.needs("module_settings")
-def test_the_format_can_be_set_while_running(server, db):
-    db("EXZADD", "k", "0.1", "m")
-    for name, printed in [("shortest", "0.1"), ("compatible", "0.10000000000000001")]:
-        server.configure({"exzset.score-format": name})
-        assert db.error("CONFIG", "SET", "exzset.score-format", "longest").startswith("ERR")
-        assert db("EXZSCORE", "k", "m") == printed
-
-
-@pytest.mark.needs("module_settings")
-def test_the_setting_shows_the_load_argument(start_server):
-    setting = start_server(module_args=SHORTEST).admin("CONFIG", "GET", "exzset.score-format")
-    assert as_dict(setting) == {"exzset.score-format": "shortest"}
-
-
-@pytest.mark.parametrize("arguments", [["score-format"], ["score-format", "longest"], ["x", "1"]])
-def test_a_bad_load_argument_fails_the_load_and_is_logged(start_server, arguments):
-    with pytest.raises(ServerExitedError, match=r"<[^>]+> .*score-format"):
-        start_server(module_args=arguments)

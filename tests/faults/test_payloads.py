@@ -74,7 +74,9 @@ DAMAGED = {
 
 
 @pytest.mark.parametrize("damaged", DAMAGED.values(), ids=list(DAMAGED))
-def test_a_damaged_payload_is_refused(server, db, damaged):
+def test_a_damaged_payload_is_refused(start_server, damaged):
+    server = start_server()  # The peak of an earlier test would hide an allocation.
+    db = server.client(text=True)
     peak = address_space_peak(server)
     assert db.error("RESTORE", "key", 0, damaged) == BAD_DATA
     assert address_space_peak(server) - peak < 200_000_000

@@ -23,6 +23,9 @@ def supports(feature):
     if feature == "atomic_slot_migration":
         return server_binary().flavour == "valkey" and server_binary().version >= (9, 0)
     if feature == "active_defrag":
+        # `make test-all` counts on its Redis 8.2 for this, so there a refusal must fail the tests.
+        if "falkordb" in str(server_binary().path):
+            return True
         return server_binary().allocator == "jemalloc" and _accepts_active_defrag()
     raise KeyError(f"unknown server feature {feature!r}")
 

@@ -110,7 +110,7 @@ class Server:
         self._close_clients()
         while self._original_settings:
             self.admin("CONFIG", "SET", *self._original_settings.popitem())
-        self.admin("FLUSHALL")
+        self.admin("FLUSHALL", "SYNC")
 
     def digest(self):
         """DEBUG DIGEST: one hash of all the data."""

@@ -13,11 +13,15 @@ def crate_version():
 
 
 @pytest.fixture
-def run():
+def environment():
+    """The variables given to an outer make must not reach an inner one."""
+    outer = {"MAKEFLAGS", "PREFIX", "DESTDIR", "ARGS"}
+    return {name: value for name, value in os.environ.items() if name not in outer}
+
+
+@pytest.fixture
+def run(environment):
     """Runs a program that must succeed, and gives its output."""
-    # The variables given to an outer make must not reach an inner one.
-    outer = {"MAKEFLAGS", "PREFIX", "DESTDIR"}
-    environment = {name: value for name, value in os.environ.items() if name not in outer}
 
     def run(*command, cwd=ROOT):
         done = subprocess.run(

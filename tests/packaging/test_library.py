@@ -1,14 +1,16 @@
 """The library, and the ways in which make hands it out."""
 
 import hashlib
+import os
 import platform
 
 import pytest
 
-from harness import MODULE
+from harness import MODULE, ROOT
 
 pytestmark = pytest.mark.one_protocol
-USE_THIS_BUILD = f"EXZSET_MODULE={MODULE}"
+# Relative, because make cannot have a space in a prerequisite.
+USE_THIS_BUILD = f"EXZSET_MODULE={os.path.relpath(MODULE, ROOT)}"
 
 
 def test_only_the_entry_point_is_exported(run):
@@ -48,5 +50,5 @@ def test_dist_gives_a_versioned_archive_and_its_checksum(
 
     run("tar", "-xf", archive, cwd=tmp_path)
     unpacked = {path.name for path in (tmp_path / release).iterdir()}
-    assert unpacked == {"libexzset.so", "README.md", "LICENSE", "docs"}
+    assert unpacked == {"libexzset.so", "README.md", "CONTRIBUTING.md", "LICENSE", "docs"}
     check_library(tmp_path / release / "libexzset.so")
