@@ -115,3 +115,9 @@ def test_a_lex_range_over_mixed_scores_does_not_depend_on_the_keys_history(db, s
         for key in ("k", "twin", "copy"):
             assert db("EXZRANGEBYLEX", key, *bounds) == selected
             assert db("EXZLEXCOUNT", key, *bounds) == len(selected)
+
+
+def test_a_limit_of_minus_one_is_ignored_in_a_range_by_rank_as_in_redis(db):
+    db("EXZADD", "k", 1, "a", 2, "b")
+    assert db("EXZRANGE", "k", 0, -1, "LIMIT", 1, -1) == ["a", "b"]
+    assert "LIMIT is only supported" in db.error("EXZRANGE", "k", 0, -1, "LIMIT", 0, 1)
