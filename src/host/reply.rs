@@ -11,7 +11,6 @@ use crate::zset::Entry;
 
 pub struct Reply {
     ctx: *mut RedisModuleCtx,
-    text: Text,
 }
 
 impl Reply {
@@ -19,7 +18,7 @@ impl Reply {
     ///
     /// `ctx` must be the context of a command or its callback, and outlive the result.
     pub(super) unsafe fn new(ctx: *mut RedisModuleCtx) -> Self {
-        Self { ctx, text: Text::default() }
+        Self { ctx }
     }
 
     pub fn count(&mut self, count: usize) {
@@ -44,7 +43,7 @@ impl Reply {
     }
 
     #[inline]
-    pub fn bytes(&self, bytes: &[u8]) {
+    pub fn bytes(&mut self, bytes: &[u8]) {
         // SAFETY: the context is live, and the server copies the bytes.
         unsafe {
             api!(RedisModule_ReplyWithStringBuffer)(self.ctx, bytes.as_ptr().cast(), bytes.len())
@@ -52,8 +51,7 @@ impl Reply {
     }
 
     pub fn score(&mut self, score: Packed) {
-        self.text.set(score, settings::score_format());
-        self.bytes(self.text.bytes());
+        self.bytes(Text::default().set(score, settings::score_format()));
     }
 
     pub fn score_or_nil(&mut self, score: Option<Packed>) {

@@ -18,7 +18,7 @@ pub enum Format {
 
 /// A reusable buffer for the text of a score.
 #[derive(Default)]
-pub struct Text(Buffer<96>);
+pub struct Text(Buffer<192>);
 
 impl Text {
     /// Replaces the contents with the text of `score`, and returns them.
@@ -34,10 +34,6 @@ impl Text {
             self.push(b"#");
         }
         self.0.truncate(self.0.len().saturating_sub(1));
-        self.bytes()
-    }
-
-    pub fn bytes(&self) -> &[u8] {
         &self.0
     }
 

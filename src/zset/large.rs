@@ -55,10 +55,8 @@ impl Large {
     #[inline]
     pub fn find(&self, member: &[u8], hash: Hash) -> Option<Place> {
         self.index.ids(hash).find_map(|leaf| {
-            let block = self.list.block(leaf);
-            block.prefetch();
-            self.list.prefetch_spans(leaf);
-            Some(Place { leaf, at: block.view().find(member, hash)? })
+            self.list.prefetch(leaf);
+            Some(Place { leaf, at: self.list.view(leaf).find(member, hash)? })
         })
     }
 
@@ -68,8 +66,12 @@ impl Large {
         self.index.prefetch(hash);
         let route = self.list.route(record.bytes);
         let Some(old) = self.find(record.entry().member, hash) else {
+            // The slot goes in while the leaf is on its way. Only a split makes it wrong.
+            self.index.insert(hash, route.leaf);
             let leaf = self.list.insert(record, route, &mut self.index);
-            self.index.insert(hash, leaf);
+            if leaf != route.leaf {
+                self.index.retarget(hash, route.leaf, leaf);
+            }
             return Written::Added;
         };
         if self.list.view(old.leaf).record(old.at).score() == record.score() {
@@ -88,10 +90,23 @@ impl Large {
         Written::Changed
     }
 
-    /// Removes a member, which must not be the last.
-    pub fn remove(&mut self, place: Place, hash: Hash) {
-        self.index.remove(hash, place.leaf);
+    /// Removes a member if it is there, in which case it must not be the last.
+    pub fn remove(&mut self, member: &[u8], hash: Hash) -> bool {
+        let Some(likely) = self.index.ids(hash).next() else { return false };
+        // The slot goes while the leaf is on its way. Only a hash collision makes that wrong.
+        self.list.prefetch(likely);
+        self.index.remove(hash, likely);
+        let place = match self.list.view(likely).find(member, hash) {
+            Some(at) => Place { leaf: likely, at },
+            None => {
+                self.index.insert(hash, likely);
+                let Some(place) = self.find(member, hash) else { return false };
+                self.index.remove(hash, place.leaf);
+                place
+            }
+        };
         self.list.remove(place, 1, &mut self.index);
+        true
     }
 
     /// Removes some ranks, but not all, a leaf at a time.

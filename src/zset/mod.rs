@@ -217,14 +217,15 @@ impl ZSet {
                 let Some(at) = block.view().find(member, hash) else { return false };
                 block.remove(at..at + 1, Fit::Tight);
             }
-            Repr::Large(large) => {
-                let Some(place) = large.find(member, hash) else { return false };
-                if large.list.len() == 1 {
-                    *self = Self::new(self.dims);
-                } else {
-                    large.remove(place, hash);
+            Repr::Large(large) if large.list.len() > 1 => {
+                if !large.remove(member, hash) {
+                    return false;
                 }
             }
+            Repr::Large(large) if large.find(member, hash).is_some() => {
+                *self = Self::new(self.dims)
+            }
+            Repr::Large(_) => return false,
         }
         self.shrink_to_small();
         true

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::arena::Id;
 use super::hash::Hash;
 use super::index::Index;
 use super::prefetch::prefetch_start;
@@ -44,46 +45,53 @@ impl<'a> Table<'a> {
         sets: &[&'a ZSet],
         mut merge: impl FnMut(usize, Packed, &mut [Dimension], bool),
     ) -> Result<Self> {
-        let largest = sets.iter().map(|set| set.len()).max().unwrap_or(0);
-        let mut table = Self::new(dims, largest);
-        let (mut rows, mut batch) = (Index::from_sorted(&[]), Vec::with_capacity(BATCH));
+        // Members of the last set are not looked for again, so they need no slots.
+        let (lens, last) = (sets.iter().map(|set| set.len()), sets.len().saturating_sub(1));
+        let largest = lens.clone().max().unwrap_or(0);
+        let mut table = Self::new(dims, lens.clone().sum::<usize>().min(2 * largest));
+        let mut rows = Index::with_room(lens.take(last).max().unwrap_or(0));
+        let mut batch = Vec::with_capacity(BATCH);
         for (number, set) in sets.iter().enumerate() {
             let mut entries = set.all(Direction::Ascending);
             while entries.len() > 0 {
                 batch.extend(
                     entries.by_ref().take(BATCH).map(|entry| (entry, Hash::of(entry.member))),
                 );
-                table.prefetch_rows(&rows, batch.iter().map(|&(_, hash)| hash));
+                batch.iter().for_each(|&(_, hash)| rows.prefetch(hash));
+                if number > 0 {
+                    table
+                        .prefetch_rows(batch.iter().filter_map(|&(_, hash)| rows.ids(hash).next()));
+                }
                 for (Entry { score, member }, hash) in batch.drain(..) {
-                    let row = rows.ids(hash).find(|&row| table.members[row as usize] == member);
+                    let row = rows
+                        .ids(hash)
+                        .map(|row| row as usize)
+                        .find(|&row| table.members[row] == member);
                     if let Some(row) = row {
-                        merge(
-                            number,
-                            score,
-                            &mut table.scores[row as usize * dims..][..dims],
-                            false,
-                        );
-                    } else if table.members.len() < limits::MEMBERS {
-                        rows.insert(hash, table.members.len() as u32);
-                        merge(number, score, table.push(member), true);
-                    } else {
+                        merge(number, score, &mut table.scores[row * dims..][..dims], false);
+                        continue;
+                    }
+                    if table.members.len() == limits::MEMBERS {
                         return Err(Error::TooManyMembers);
                     }
+                    if number < last {
+                        rows.insert(hash, table.members.len() as Id);
+                    }
+                    merge(number, score, table.push(member), true);
                 }
             }
         }
         Ok(table)
     }
 
-    /// Follows the slots to their rows and those to their members, a whole batch at each step.
-    fn prefetch_rows(&self, rows: &Index, hashes: impl Iterator<Item = Hash> + Clone) {
-        hashes.clone().for_each(|hash| rows.prefetch(hash));
-        let found: SmallVec<[usize; BATCH]> =
-            hashes.filter_map(|hash| Some(rows.ids(hash).next()? as usize)).collect();
-        for row in found {
-            prefetch_start(self.members[row]);
-            prefetch_start(&self.scores[row * self.dims..]);
+    /// Fetches rows and then their members, a whole batch at each step.
+    fn prefetch_rows(&self, rows: impl Iterator<Item = Id>) {
+        let rows: SmallVec<[usize; BATCH]> = rows.map(|row| row as usize).collect();
+        for &row in &rows {
+            prefetch_start(&self.members[row]);
+            prefetch_start(&self.scores[row * self.dims]);
         }
+        rows.iter().for_each(|&row| prefetch_start(self.members[row]));
     }
 
     pub fn into_set(self) -> ZSet {
@@ -107,6 +115,10 @@ impl<'a> Table<'a> {
             tied.sort_unstable_by_key(|&(_, row)| entry(row));
         }
         let batches = order.rchunks(BATCH).inspect(|batch| {
+            for &(_, row) in *batch {
+                prefetch_start(&ends[row]);
+                prefetch_start(&members[row]);
+            }
             for Entry { score, member } in batch.iter().map(|&(_, row)| entry(row)) {
                 prefetch_start(score.bytes());
                 prefetch_start(member);

@@ -40,18 +40,27 @@ pub struct Index {
 }
 
 impl Index {
+    /// An empty index that need not grow for about `len` members.
+    pub fn with_room(len: usize) -> Self {
+        Self::from_segments(len, |prefix| Segment::with_room(prefix, len >> prefix.depth))
+    }
+
     pub fn from_sorted(mut slots: &[Slot]) -> Self {
-        let depth = slots.len().div_ceil(SPLIT_LEN).next_power_of_two().ilog2();
+        Self::from_segments(slots.len(), |prefix| {
+            let is_within = |slot: &&Slot| Prefix::of(slot.hash(), prefix.depth) == prefix;
+            let within;
+            (within, slots) = slots.split_at(slots.iter().take_while(is_within).count());
+            Segment::new(prefix, within.len(), within.iter().copied())
+        })
+    }
+
+    /// Asks for each segment in order, as many as suit `len` members.
+    fn from_segments(len: usize, mut segment: impl FnMut(Prefix) -> Segment) -> Self {
+        let depth = len.div_ceil(SPLIT_LEN).next_power_of_two().ilog2();
         let directory = vec![0; 1 << depth];
         let mut index =
             Self { directory, depth, deepest: 0, segments: Arena::new(), segment_bytes: 0 };
-        for bits in 0..1 << depth {
-            let prefix = Prefix { bits, depth };
-            let len =
-                slots.iter().take_while(|slot| Prefix::of(slot.hash(), depth) == prefix).count();
-            index.add_segment(Segment::new(prefix, len, slots[..len].iter().copied()));
-            slots = &slots[len..];
-        }
+        (0..1 << depth).for_each(|bits| index.add_segment(segment(Prefix { bits, depth })));
         index
     }
 

@@ -65,12 +65,15 @@ pub struct Segment {
 }
 
 impl Segment {
-    /// A segment of `len` slots, which must come sorted by hash, at most two thirds full.
-    pub fn new(prefix: Prefix, len: usize, slots: impl Iterator<Item = Slot>) -> Self {
+    /// An empty segment that `len` slots would fill to two thirds at most.
+    pub fn with_room(prefix: Prefix, len: usize) -> Self {
         let capacity = size_class((len * 3 / 2 + 2 * TAIL) * size_of::<Slot>()) / size_of::<Slot>();
-        let homes = (capacity - TAIL) as u32;
-        let mut segment =
-            Self { slots: vec![Slot::EMPTY; capacity], prefix, homes, len: len as u32 };
+        Self { slots: vec![Slot::EMPTY; capacity], prefix, homes: (capacity - TAIL) as u32, len: 0 }
+    }
+
+    /// A segment of `len` slots, which must come sorted by hash.
+    pub fn new(prefix: Prefix, len: usize, slots: impl Iterator<Item = Slot>) -> Self {
+        let mut segment = Self { len: len as u32, ..Self::with_room(prefix, len) };
         let mut next_free = 0;
         slots.for_each(|slot| {
             let at = segment.home(slot.hash()).max(next_free);

@@ -112,7 +112,7 @@ pub struct Place {
 /// The leaf in which a probe belongs. It is good until the lanes next change.
 #[derive(Clone, Copy)]
 pub struct Route {
-    leaf: Id,
+    pub leaf: Id,
     epoch: u32,
 }
 
@@ -201,10 +201,11 @@ impl Skiplist {
         Route { leaf, epoch: self.epoch }
     }
 
-    /// Starts to fetch what the rank or the removal of a record in this leaf will need.
+    /// Starts to fetch a leaf, and what the rank or the removal of a record in it will need.
     #[inline]
-    pub fn prefetch_spans(&self, leaf: Id) {
-        let links = self.leaves[leaf].links;
+    pub fn prefetch(&self, leaf: Id) {
+        let Leaf { block, links } = &self.leaves[leaf];
+        block.prefetch();
         self.express[links.parent].prefetch_spans(links.slot());
     }
 

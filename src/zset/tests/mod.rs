@@ -179,6 +179,11 @@ fn members_with_the_same_hash_stay_apart() {
         let score = if round % 2 == 0 { pair.random_score() } else { Score::zero(2) };
         pair.insert(score, twins[round / 2 % 2].clone());
         pair.churn(5, 300, 70);
+        if round % 7 < 3 {
+            // Twice, so that one removal meets only the twin's slot.
+            pair.remove(twins[round % 2].clone());
+            pair.remove(twins[round % 2].clone());
+        }
         pair.set.check();
         assert_eq!(pair.set.scan(0, 1000).1.len(), pair.rows.len());
     }
