@@ -97,7 +97,7 @@ bench: $(EXZSET_MODULE) $(VENV)/ready ## Measure beside the native ZSET (PEER=an
 		$(VENV)/bin/python -m benches $(if $(PEER),--peer "$(PEER)") $(ARGS)
 
 bench-micro: ## Run the micro-benchmarks of the set and the score code
-	@$(CARGO) bench --locked $(if $(ARGS),-- $(ARGS))
+	@$(CARGO) bench --locked $(ARGS)
 
 check-package: $(VENV)/ready ## Build the packaged crate and a git clone elsewhere, and load each
 	@$(SCRIPT).tools git
