@@ -35,7 +35,7 @@ pub fn register_type(
 /// Makes a value of a new set, for the server to own.
 pub fn give(set: ZSet) -> *mut c_void {
     Footprint::record(Footprint::NONE, Footprint::of(&set));
-    set.into_raw().as_ptr().cast()
+    put_back(set)
 }
 
 /// Frees a value, on any thread.

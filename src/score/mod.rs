@@ -1,7 +1,6 @@
 //! Scores: parsing, printing, comparing, arithmetic and range bounds.
 
 mod bound;
-
 mod format;
 mod hex;
 mod packed;
@@ -14,9 +13,7 @@ use ordered_float::NotNan;
 use smallvec::{SmallVec, smallvec};
 
 pub use bound::{LexBound, ScoreBound};
-
 pub use format::{Format, Text};
-
 pub use packed::{Packed, PackedBuf};
 pub use parse::parse_dimension;
 

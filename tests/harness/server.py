@@ -219,7 +219,7 @@ class Server:
     def _start_on_free_port(self):
         # Another process can take the port between our look at it and the server's bind.
         for attempts_left in reversed(range(PORT_ATTEMPTS)):
-            self.port = _free_port()
+            self.port = free_port()
             try:
                 return self.start()
             except ServerExitedError as error:
@@ -254,7 +254,7 @@ class Server:
         return ServerExitedError(f"the server exited with status {status}:\n{self.crash_report}")
 
 
-def _free_port():
+def free_port():
     while True:
         # Not the global generator: a test may have seeded it, in two runs at once.
         port = random.SystemRandom().choice(PORTS)

@@ -4,7 +4,6 @@ import contextlib
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 
@@ -12,14 +11,10 @@ import pytest
 import redis
 
 from harness import MODULE, ROOT, server_binary, wait_until
+from harness.server import free_port
 
 pytestmark = pytest.mark.one_protocol
 THIS_BUILD = [f"EXZSET_MODULE={os.path.relpath(MODULE, ROOT)}", f"SERVER={server_binary().path}"]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def answers(client):

@@ -117,7 +117,8 @@ impl Skiplist {
         leaf
     }
 
-    /// Splits a leaf that has no room for `record` at `place`. If one part is empty, `record` belongs there.
+    /// Splits a leaf that has no room for `record` at `place`. If one part is empty, `record`
+    /// belongs there.
     #[inline(never)]
     fn split_leaf(&mut self, place: Place, record: Record, tracker: &mut impl Tracker) {
         let Place { leaf, at: record_at } = place;
@@ -173,22 +174,7 @@ impl Skiplist {
         let (len, bytes, links) =
             (self.block(leaf).len(), self.view(leaf).record_bytes(), self.leaves[leaf].links);
         if count == len {
-            self.add_span(leaf, Span::default() - self.leaves[leaf].span_of(len));
-            self.record_bytes -= bytes;
-            let separator = self.detach(0, leaf, links.slot());
-            self.discount(&separator);
-            self.free_leaf(leaf);
-            self.update_continuation(links.next);
-            // A long record splits a leaf to have one of its own. This joins the halves again.
-            let has_two_siblings =
-                links.slot > 0 && links.slot() < self.express[links.parent].len();
-            if !(count == 1
-                && has_two_siblings
-                && self.merge_leaves(links.previous, links.next, tracker))
-            {
-                self.mend(links.parent, tracker);
-            }
-            return;
+            return self.remove_leaf(leaf, tracker);
         }
         let lost_scores = self.edit(leaf, |block| block.remove(range.clone(), Fit::Loose));
         let remaining_bytes = self.view(leaf).record_bytes();
@@ -208,6 +194,23 @@ impl Skiplist {
         if THIN.holds(len - count, remaining_bytes) {
             self.sibling_pairs(0, leaf)
                 .any(|(left, right)| self.merge_leaves(left, right, tracker));
+        }
+    }
+
+    fn remove_leaf(&mut self, leaf: Id, tracker: &mut impl Tracker) {
+        let (len, links) = (self.block(leaf).len(), self.leaves[leaf].links);
+        self.add_span(leaf, Span::default() - self.leaves[leaf].span_of(len));
+        self.record_bytes -= self.view(leaf).record_bytes();
+        let separator = self.detach(0, leaf, links.slot());
+        self.discount(&separator);
+        self.free_leaf(leaf);
+        self.update_continuation(links.next);
+        // A long record splits a leaf to have one of its own. This joins the halves again.
+        let has_two_siblings = links.slot > 0 && links.slot() < self.express[links.parent].len();
+        let merged =
+            len == 1 && has_two_siblings && self.merge_leaves(links.previous, links.next, tracker);
+        if !merged {
+            self.mend(links.parent, tracker);
         }
     }
 
@@ -244,14 +247,12 @@ impl Skiplist {
 
     /// Works out anew whether `leaf`, if there is one, starts on the last score of the one before.
     fn update_continuation(&mut self, leaf: Id) {
-        if leaf != NONE {
-            let ties =
-                |previous| self.last_record(previous).score() == self.view(leaf).record(0).score();
-            self.set_continuation(leaf, self.previous(leaf).is_some_and(ties));
+        if leaf == NONE {
+            return;
         }
-    }
-
-    fn set_continuation(&mut self, leaf: Id, continues: bool) {
+        let ties =
+            |previous| self.last_record(previous).score() == self.view(leaf).record(0).score();
+        let continues = self.previous(leaf).is_some_and(ties);
         let before = std::mem::replace(&mut self.leaves[leaf].links.continues_score, continues);
         if before != continues {
             self.add_span(leaf, Span::new(0, before.into()) - Span::new(0, continues.into()));
