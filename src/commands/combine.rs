@@ -2,18 +2,21 @@
 
 use std::ffi::CStr;
 
+use super::inputs::Inputs;
 use super::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS, WITHSCORES};
-use crate::error::{Error, Result, ScoreFault};
+use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
-use crate::host::{Arg, Args, Db, ReadKey, Reply};
+use crate::host::{Args, Db, Reply};
 use crate::score::{Dimension, parse_dimension};
-use crate::zset::{self, Aggregate, Direction, Weighted, ZSet};
+use crate::zset::{self, Aggregate, Direction, Input, Weighted, ZSet};
 
 const WEIGHTS: Part = Part::double("weight").repeated().after("WEIGHTS").optional();
-const AGGREGATE: Part =
-    Part::one_of("aggregate", &[Part::word("SUM"), Part::word("MIN"), Part::word("MAX")])
-        .after("AGGREGATE")
-        .optional();
+const AGGREGATE: Part = Part::one_of(
+    "aggregate",
+    &[Part::word("SUM"), Part::word("MIN"), Part::word("MAX"), Part::word("COUNT")],
+)
+.after("AGGREGATE")
+.optional();
 
 pub const UNION: Command = Command {
     name: "exzunion",
@@ -73,9 +76,9 @@ pub const DIFFSTORE: Command = Command {
 };
 
 fn show(operation: Operation, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
-    let inputs = open_inputs(args, db)?;
-    let options = Options::parse(args, operation, inputs.len())?;
-    match operation.apply(&inputs, &options)? {
+    let mut inputs = Inputs::open(args, db)?;
+    let options = Options::parse(args, operation, inputs.count())?;
+    match operation.apply(&mut inputs, &options)? {
         Some(set) => reply.entries(set.all(Direction::Ascending), options.with_scores),
         None => reply.array(0),
     }
@@ -89,12 +92,12 @@ fn store(
     db: &mut Db,
     reply: &mut Reply,
 ) -> Result<()> {
-    let (destination, inputs) = (args.key()?, open_inputs(args, db)?);
-    let options = Options::parse(args, operation, inputs.len())?;
+    let (destination, mut inputs) = (args.key()?, Inputs::open(args, db)?);
+    let options = Options::parse(args, operation, inputs.count())?;
     if options.with_scores {
         return Err(Error::StoreWithScores);
     }
-    let result = operation.apply(&inputs, &options)?;
+    let result = operation.apply(&mut inputs, &options)?;
     drop(inputs);
     reply.count(db.store(destination, result, event));
     Ok(())
@@ -110,7 +113,7 @@ pub const INTERCARD: Command = Command {
 };
 
 fn intersection_size(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
-    let inputs = open_inputs(args, db)?;
+    let mut inputs = Inputs::open(args, db)?;
     let mut limit = usize::MAX;
     while args.keyword("LIMIT") {
         let text = args.bytes("the limit")?;
@@ -120,33 +123,10 @@ fn intersection_size(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<
             .ok_or_else(|| Error::BadLimit(text.into()))?;
     }
     args.end()?;
-    let sets: Option<Vec<&ZSet>> = inputs.iter().map(Option::as_deref).collect();
+    inputs.agree_on_dims()?;
+    let sets: Option<Vec<&dyn Input>> = inputs.iter().collect();
     reply.count(sets.map_or(0, |sets| zset::intersection_len(&sets, limit)));
     Ok(())
-}
-
-/// Reads `numkeys` and the keys.
-pub fn input_names<'a>(args: &mut Args<'a>) -> Result<&'a [Arg<'a>]> {
-    match usize::try_from(args.integer("numkeys")?) {
-        Ok(numkeys @ 1..) => args.take(numkeys, "a key that numkeys counts"),
-        _ => Err(Error::NoInputKeys(args.command())),
-    }
-}
-
-/// Opens the inputs, which must all have the same dimensions. A missing key is `None`.
-fn open_inputs<'db>(args: &mut Args, db: &'db Db) -> Result<Vec<Option<ReadKey<'db>>>> {
-    let (mut inputs, mut dims) = (Vec::new(), None);
-    for &name in input_names(args)? {
-        let input = db.read(name)?;
-        if let Some(set) = &input
-            && let first = *dims.get_or_insert(set.dims())
-            && first != set.dims()
-        {
-            return Err(ScoreFault::MixedInputs { first, other: set.dims() }.into());
-        }
-        inputs.push(input);
-    }
-    Ok(inputs)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -158,23 +138,23 @@ enum Operation {
 
 impl Operation {
     /// `None` if missing inputs leave nothing to work out.
-    fn apply(self, inputs: &[Option<ReadKey>], options: &Options) -> Result<Option<ZSet>> {
+    fn apply(self, inputs: &mut Inputs, options: &Options) -> Result<Option<ZSet>> {
+        let aggregate = options.aggregate;
+        let dims = if aggregate == Aggregate::Count { 1 } else { inputs.agree_on_dims()? };
         let weighted = inputs.iter().zip(&options.weights);
         let present: Vec<_> = weighted
-            .filter_map(|(input, &weight)| Some(Weighted { set: input.as_ref()?, weight }))
+            .filter_map(|(input, &weight)| Some(Weighted { set: input?, weight }))
             .collect();
         let Some((first, others)) = present.split_first() else { return Ok(None) };
         Ok(match self {
-            Self::Union => Some(zset::union(first.set.dims(), &present, options.aggregate)?),
-            Self::Intersection if present.len() < inputs.len() => None,
-            Self::Intersection => {
-                Some(zset::intersection(first.set.dims(), &present, options.aggregate))
-            }
-            Self::Difference if inputs[0].is_none() => None,
+            Self::Union => Some(zset::union(dims, &present, aggregate)?),
+            Self::Intersection if present.len() < inputs.count() => None,
+            Self::Intersection => Some(zset::intersection(dims, &present, aggregate)?),
+            Self::Difference if matches!(inputs.iter().next(), Some(None)) => None,
             Self::Difference => Some(zset::difference(
                 first.set,
                 &Vec::from_iter(others.iter().map(|other| other.set)),
-            )),
+            )?),
         })
     }
 }
@@ -187,8 +167,12 @@ struct Options {
 
 impl Options {
     fn parse(args: &mut Args, operation: Operation, inputs: usize) -> Result<Self> {
-        const AGGREGATES: &[(&str, Aggregate)] =
-            &[("SUM", Aggregate::Sum), ("MIN", Aggregate::Min), ("MAX", Aggregate::Max)];
+        const AGGREGATES: &[(&str, Aggregate)] = &[
+            ("SUM", Aggregate::Sum),
+            ("MIN", Aggregate::Min),
+            ("MAX", Aggregate::Max),
+            ("COUNT", Aggregate::Count),
+        ];
 
         let mut options =
             Self { weights: vec![1.into(); inputs], aggregate: Aggregate::Sum, with_scores: false };
@@ -201,7 +185,8 @@ impl Options {
                         .ok_or_else(|| Error::Weight(text.bytes().into()))?;
                 }
             } else if combines_scores && args.keyword("AGGREGATE") {
-                options.aggregate = args.one_of("SUM, MIN or MAX after AGGREGATE", AGGREGATES)?;
+                options.aggregate =
+                    args.one_of("SUM, MIN, MAX or COUNT after AGGREGATE", AGGREGATES)?;
             } else if args.keyword("WITHSCORES") {
                 options.with_scores = true;
             } else {

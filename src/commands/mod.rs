@@ -4,6 +4,7 @@ mod add;
 mod board;
 mod combine;
 mod conditions;
+mod inputs;
 mod join;
 mod lookup;
 #[cfg(feature = "panic-probe")]

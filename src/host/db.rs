@@ -49,7 +49,7 @@ impl<'db> Handle<'db> {
     }
 
     #[inline]
-    fn into_reader(self) -> Result<Option<ReadKey<'db>>> {
+    pub fn into_reader(self) -> Result<Option<ReadKey<'db>>> {
         // SAFETY: the value is ours, and we write nothing while the `Db` is borrowed. Opening a
         // further key can send an event; like the server's own commands, we rely on other modules
         // not to write from inside that.
@@ -78,40 +78,6 @@ impl Deref for ReadKey<'_> {
     }
 }
 
-/// A key that holds one of the server's own sorted sets.
-pub struct NativeKey<'db>(Handle<'db>, &'db Db);
-
-impl NativeKey<'_> {
-    pub fn len(&self) -> usize {
-        // SAFETY: the key is open.
-        unsafe { api!(RedisModule_ValueLength)(self.0.0) }
-    }
-
-    /// Calls `visit` with each score and member, from the highest.
-    pub fn for_each(&self, mut visit: impl FnMut(f64, &[u8])) {
-        let Self(Handle(key, _), db) = *self;
-        // SAFETY: the key is open and holds a sorted set. Each member is ours until we free it.
-        unsafe {
-            api!(RedisModule_ZsetLastInScoreRange)(key, f64::NEG_INFINITY, f64::INFINITY, 0, 0);
-            while api!(RedisModule_ZsetRangeEndReached)(key) == 0 {
-                let mut score = 0.0;
-                let member = api!(RedisModule_ZsetRangeCurrentElement)(key, &mut score);
-                visit(score, Arg::new(member).bytes());
-                api!(RedisModule_FreeString)(db.ctx, member);
-                api!(RedisModule_ZsetRangePrev)(key);
-            }
-            api!(RedisModule_ZsetRangeStop)(key);
-        }
-    }
-}
-
-/// A sorted set of either kind.
-pub enum Source<'db> {
-    Missing,
-    Ours(ReadKey<'db>),
-    Native(NativeKey<'db>),
-}
-
 impl Db {
     /// `None` if the key is missing.
     #[inline]
@@ -119,12 +85,10 @@ impl Db {
         Handle::open(self, name, raw::REDISMODULE_READ).into_reader()
     }
 
-    pub fn read_any_sorted_set(&self, name: Arg) -> Result<Source<'_>> {
-        let handle = Handle::open(self, name, raw::REDISMODULE_READ);
-        if handle.kind() == raw::REDISMODULE_KEYTYPE_ZSET {
-            return Ok(Source::Native(NativeKey(handle, self)));
-        }
-        Ok(handle.into_reader()?.map_or(Source::Missing, Source::Ours))
+    /// The flags of the context, which are slow to get.
+    pub(super) fn flags(&self) -> u32 {
+        // SAFETY: the context is live.
+        unsafe { api!(RedisModule_GetContextFlags)(self.ctx) as u32 }
     }
 
     /// The server's Unix time.

@@ -22,13 +22,16 @@ macro_rules! optional_api {
 mod allocator;
 mod args;
 mod blocking;
+mod call;
 pub mod command;
 mod db;
 pub mod defrag;
 mod describe;
 pub mod info;
+mod input;
 pub mod io;
 mod load;
+mod native;
 mod reply;
 pub mod settings;
 mod strings;
@@ -39,7 +42,8 @@ mod write;
 use std::ffi::c_int;
 
 pub use args::Args;
-pub use db::{Db, ReadKey, Source};
+pub use db::Db;
+pub use input::Source;
 pub use load::{LoadError, Loader, load};
 pub use reply::Reply;
 pub use strings::Arg;

@@ -61,6 +61,17 @@ impl Strings {
         });
     }
 
+    pub(super) fn of(items: &[&[u8]]) -> Self {
+        let mut strings = Self(Vec::with_capacity(items.len()));
+        items.iter().for_each(|item| strings.push(item));
+        strings
+    }
+
+    pub(super) fn args(&self) -> &[Arg<'_>] {
+        // SAFETY: the strings live as long as `self`.
+        unsafe { Arg::slice(self.0.as_ptr().cast_mut(), self.0.len() as c_int) }
+    }
+
     pub(super) fn raw(&self) -> &[*mut RedisModuleString] {
         &self.0
     }

@@ -21,7 +21,10 @@ mod tests;
 
 use std::ops::Range;
 
-pub use algebra::{Aggregate, Weighted, difference, intersection, intersection_len, join, union};
+pub use algebra::{
+    Aggregate, BATCH as INPUT_BATCH, Input, Weighted, difference, intersection, intersection_len,
+    join, union,
+};
 pub use builder::Builder;
 pub use iter::Entries;
 pub use memory::Relocator;

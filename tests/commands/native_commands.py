@@ -7,6 +7,8 @@ SCORED_KEYS = ["a", "b"]
 LEX_KEY = "lex"
 STORED_KEY = "stored"
 KEYS = [*SCORED_KEYS, LEX_KEY, STORED_KEY]
+# Keys that are native on both sides, as inputs.
+PLAIN_SET, NATIVE_SORTED_SET = "set", "sorted"
 RARE_SCORES = ["inf", "-inf", "-0", "0.1", "1e-7", "1e18", "-9007199254740993"]
 
 
@@ -23,11 +25,20 @@ class NativeCommands:
             self.add: 4,
             self.look_up: 3,
             self.read_range: 6,
-            self.combine: 1,
+            self.combine: 2,
             self.remove: 0.3 if growing else 6,
             self.pop: 0.3 if growing else 3,
         }
         return self.rng.choices(list(families), families.values())[0]()
+
+    def renew_other_inputs(self):
+        """Commands to run as they are on both sides."""
+        pairs = [word for name in self.some_members(self.members) for word in (self.score(), name)]
+        return [
+            ["DEL", PLAIN_SET, NATIVE_SORTED_SET],
+            ["SADD", PLAIN_SET, *self.some_members(self.members)],
+            ["ZADD", NATIVE_SORTED_SET, *pairs],
+        ]
 
     def bulk_add(self):
         key = self.pick(*SCORED_KEYS, LEX_KEY)
@@ -81,7 +92,9 @@ class NativeCommands:
 
     def combine(self):
         # Two inputs and no zero weight: otherwise Redis's result depends on its order of folding.
-        inputs = [2, self.key(), self.pick(*KEYS, "missing")]
+        others = [PLAIN_SET, NATIVE_SORTED_SET]
+        keys = [self.pick(*SCORED_KEYS, *others), self.pick(*KEYS, *others, "missing")]
+        inputs = [2, *self.rng.sample(keys, 2)]
         options = self.maybe("WEIGHTS", self.pick(1, -1, 0.1), self.pick(2, -0.5))
         options += self.maybe("AGGREGATE", self.pick("SUM", "MIN", "MAX"))
         name, options = self.pick(("ZUNION", options), ("ZINTER", options), ("ZDIFF", []))

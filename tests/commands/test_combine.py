@@ -28,15 +28,18 @@ def add(left, right):
     return without_nan(a + b for a, b in zip(left, right, strict=True))
 
 
-AGGREGATES = {"SUM": add, "MIN": min, "MAX": max}
+AGGREGATES = {"SUM": add, "MIN": min, "MAX": max, "COUNT": add}
 
 
 def combined(members, boards, weights, aggregate):
     smallest_first = sorted(zip(boards, weights, strict=True), key=lambda pair: len(pair[0]))
 
+    def term(score):
+        return (1,) if aggregate == "COUNT" else score
+
     def score(member):
         weighted = [
-            without_nan(float(value) * weight for value in board[member])
+            without_nan(float(value) * weight for value in term(board[member]))
             for board, weight in smallest_first
             if member in board
         ]
@@ -85,6 +88,28 @@ def test_differences_and_intersection_counts(db, size):
         assert db("EXZINTERCARD", len(keys), *keys) == shared
         assert db("EXZINTERCARD", len(keys), *keys, "LIMIT", 0) == shared
         assert db("EXZINTERCARD", len(keys), *keys, "LIMIT", 3) == min(shared, 3)
+
+
+def test_count_takes_inputs_of_any_dimensions(db):
+    db("EXZADD", "three", "1#2#3", "a", "4#5#6", "b", "7#8#9", "c")
+    db("ZADD", "one", "inf", "b", 0, "c")
+    db("SADD", "set", "c", "d")
+    inputs = [4, "three", "one", "set", "three", "WEIGHTS", 1, 10, 100, 0.5, "AGGREGATE", "COUNT"]
+    expected = ["a", "1.5", "b", "11.5", "d", "100", "c", "111.5"]
+    assert db("EXZUNION", *inputs, "WITHSCORES") == expected
+    assert db("EXZINTER", *inputs, "WITHSCORES") == ["c", "111.5"]
+
+
+@pytest.mark.parametrize("command", ["EXZUNION", "EXZINTER"])
+def test_a_repeated_input_keeps_its_weights_and_its_turns(db, command):
+    db("EXZADD", "a", 1, "m")
+    db("EXZADD", "b", 1, "m")
+
+    def total(keys, *weights):
+        return db(command, 3, *keys, "WEIGHTS", *weights, "WITHSCORES")[1]
+
+    assert total("aba", 1e16, 1, -1e16) == total("aaa", 1e16, 1, -1e16) == "0"
+    assert total("aab", 1e16, -1e16, 1) == total("aaa", 1e16, -1e16, 1) == "1"
 
 
 def test_min_and_max_pick_a_whole_score(db):

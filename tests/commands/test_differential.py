@@ -60,6 +60,8 @@ def test_random_commands_give_the_native_replies(server, members, phases, seed):
     twins, commands = Twins(server), NativeCommands(seed, members)
     sizes = []
     for phase in range(phases):
+        renewal = commands.renew_other_inputs()
+        assert twins.ours.pipeline(renewal) == twins.native.pipeline(renewal)
         for _ in range(STEPS_PER_PHASE):
             command = commands.draw(growing=phase % 2 == 0)
             if twins.can_run(*command):

@@ -66,9 +66,9 @@ proptest! {
         for (i, pair) in pairs.iter_mut().enumerate() {
             pair.churn(if i < 3 { universe * 2 } else { 5 }, universe, 100);
         }
-        let sets: Vec<_> = pairs.iter().map(|pair| &pair.set).collect();
+        let sets: Vec<_> = pairs.iter().map(|pair| &pair.set as &dyn Input).collect();
         let weight = |i: usize| nan_to_zero(1.0 - i as f64);
-        let weighted: Vec<_> = sets.iter().enumerate().map(|(i, set)| Weighted { set, weight: weight(i) }).collect();
+        let weighted: Vec<_> = sets.iter().enumerate().map(|(i, &set)| Weighted { set, weight: weight(i) }).collect();
         let mut terms: BTreeMap<Vec<u8>, Vec<Score>> = BTreeMap::new();
         for (i, pair) in pairs.iter().enumerate() {
             for (member, score) in &pair.scores {
@@ -79,20 +79,22 @@ proptest! {
             set.check();
             set.all(Direction::Ascending).map(|entry| (entry.member.to_vec(), entry.score.unpack())).collect::<BTreeMap<_, _>>()
         };
-        for aggregate in [Aggregate::Sum, Aggregate::Min, Aggregate::Max] {
-            let total = |terms: &[Score]| match aggregate {
+        for aggregate in [Aggregate::Sum, Aggregate::Min, Aggregate::Max, Aggregate::Count] {
+            let dims = if aggregate == Aggregate::Count { 1 } else { 2 };
+            let total = |member: &Vec<u8>, terms: &[Score]| match aggregate {
                 Aggregate::Sum => terms.iter().fold(Score::zero(2), |sum, term| sum.plus(term.pack().get()).unwrap()),
                 Aggregate::Min => terms.iter().min().unwrap().clone(),
                 Aggregate::Max => terms.iter().max().unwrap().clone(),
+                Aggregate::Count => Score::from_iter([(0..pairs.len()).filter(|&i| pairs[i].scores.contains_key(member)).map(weight).sum()]),
             };
-            let in_at_least = |count| terms.iter().filter(|(_, terms)| terms.len() >= count).map(|(member, terms)| (member.clone(), total(terms))).collect::<BTreeMap<_, _>>();
-            prop_assert_eq!(contents(union(2, &weighted, aggregate).unwrap()), in_at_least(1));
-            prop_assert_eq!(contents(intersection(2, &weighted, aggregate)), in_at_least(sets.len()));
+            let in_at_least = |count| terms.iter().filter(|(_, terms)| terms.len() >= count).map(|(member, terms)| (member.clone(), total(member, terms))).collect::<BTreeMap<_, _>>();
+            prop_assert_eq!(contents(union(dims, &weighted, aggregate).unwrap()), in_at_least(1));
+            prop_assert_eq!(contents(intersection(dims, &weighted, aggregate).unwrap()), in_at_least(sets.len()));
             prop_assert_eq!(intersection_len(&sets, 20), in_at_least(sets.len()).len().min(20));
         }
         let mut only_first = pairs[0].scores.clone();
         only_first.retain(|member, _| terms[member].len() == 1);
-        prop_assert_eq!(contents(difference(sets[0], &sets[1..])), only_first);
+        prop_assert_eq!(contents(difference(sets[0], &sets[1..]).unwrap()), only_first);
         let side_by_side = |member| pairs.iter().flat_map(|pair| pair.scores.get(member).map_or(vec![Dimension::default(); 2], |score| score.dimensions().to_vec())).collect();
         prop_assert_eq!(contents(join(&sets).unwrap()), terms.keys().map(|member| (member.clone(), side_by_side(member))).collect());
     }

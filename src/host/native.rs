@@ -1,0 +1,198 @@
+//! The server's own sets and sorted sets, as inputs of the algebra.
+
+use std::cell::OnceCell;
+use std::collections::HashSet;
+use std::ffi::c_void;
+use std::iter::repeat_n;
+use std::ops::ControlFlow::{self, Continue};
+
+use redis_module::raw::{RedisModuleKey, RedisModuleString};
+
+use super::db::Handle;
+use super::strings::Strings;
+use super::{Arg, Db, OK};
+use crate::score::{Packed, PackedBuf, nan_to_zero};
+use crate::zset::{Entry, INPUT_BATCH, Input};
+
+fn length(handle: &Handle) -> usize {
+    // SAFETY: the key is open.
+    unsafe { api!(RedisModule_ValueLength)(handle.0) }
+}
+
+fn pack(score: f64) -> PackedBuf {
+    PackedBuf::from_iter([nan_to_zero(score)])
+}
+
+/// Copies of members, which the server lends only one at a time.
+#[derive(Default)]
+struct Members {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Members {
+    fn push(&mut self, member: &[u8]) {
+        self.bytes.extend_from_slice(member);
+        self.ends.push(self.bytes.len());
+    }
+
+    fn is_full(&self) -> bool {
+        self.ends.len() >= INPUT_BATCH
+    }
+
+    /// Hands the members to `visit` with these scores, and forgets them.
+    fn flush<'a>(
+        &mut self,
+        scores: impl Iterator<Item = Packed<'a>>,
+        visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let starts = [0].into_iter().chain(self.ends.iter().copied());
+        let members = starts.zip(&self.ends).map(|(start, &end)| &self.bytes[start..end]);
+        let entries: Vec<_> =
+            members.zip(scores).map(|(member, score)| Entry { score, member }).collect();
+        let flow = entries.chunks(INPUT_BATCH).try_for_each(visit);
+        self.bytes.clear();
+        self.ends.clear();
+        flow
+    }
+}
+
+pub struct SortedSet<'a> {
+    db: &'a Db,
+    handle: Handle<'a>,
+}
+
+impl<'a> SortedSet<'a> {
+    /// The key must hold a sorted set.
+    pub(super) fn new(db: &'a Db, handle: Handle<'a>) -> Self {
+        Self { db, handle }
+    }
+}
+
+impl Input for SortedSet<'_> {
+    fn dims(&self) -> usize {
+        1
+    }
+
+    fn size(&self) -> usize {
+        length(&self.handle)
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>) {
+        let (key, mut members, mut scores) = (self.handle.0, Members::default(), Vec::new());
+        // SAFETY: the key is open and holds a sorted set. Each member is ours until we free it.
+        unsafe {
+            api!(RedisModule_ZsetLastInScoreRange)(key, f64::NEG_INFINITY, f64::INFINITY, 0, 0);
+            while api!(RedisModule_ZsetRangeEndReached)(key) == 0 {
+                let mut score = 0.0;
+                let member = api!(RedisModule_ZsetRangeCurrentElement)(key, &mut score);
+                members.push(Arg::new(member).bytes());
+                scores.push(pack(score));
+                api!(RedisModule_FreeString)(self.db.ctx, member);
+                let is_last = api!(RedisModule_ZsetRangePrev)(key) == 0;
+                if is_last || members.is_full() {
+                    if members.flush(scores.iter().map(PackedBuf::get), visit).is_break() {
+                        break;
+                    }
+                    scores.clear();
+                }
+            }
+            api!(RedisModule_ZsetRangeStop)(key);
+        }
+    }
+
+    fn look_up(&self, members: &[&[u8]], found: &mut dyn FnMut(usize, Packed)) {
+        for (at, &member) in Strings::of(members).raw().iter().enumerate() {
+            let mut score = 0.0;
+            // SAFETY: the key is open, and the string is live.
+            if unsafe { api!(RedisModule_ZsetScore)(self.handle.0, member, &mut score) } == OK {
+                found(at, pack(score).get());
+            }
+        }
+    }
+}
+
+/// A set, whose members score 1 in each dimension.
+pub struct PlainSet<'a> {
+    db: &'a Db,
+    name: Arg<'a>,
+    handle: Handle<'a>,
+    ones: PackedBuf,
+    /// All members, once the server has refused to look any up.
+    copy: OnceCell<HashSet<Box<[u8]>>>,
+}
+
+impl<'a> PlainSet<'a> {
+    /// The key must hold a set.
+    pub(super) fn new(db: &'a Db, name: Arg<'a>, handle: Handle<'a>) -> Self {
+        Self { db, name, handle, ones: pack(1.0), copy: OnceCell::new() }
+    }
+
+    pub(super) fn fit(&mut self, dims: usize) {
+        self.ones = repeat_n(1.into(), dims).collect();
+    }
+
+    /// The module API has no lookup in a set, but a command has. An operator may have renamed it.
+    fn ask_server(&self, members: &[&[u8]]) -> Option<Vec<bool>> {
+        let reply = self.db.call(c"SMISMEMBER", self.name, Strings::of(members).args()).ok()?;
+        (0..members.len()).map(|at| reply.integer_at(at).map(|answer| answer == 1)).collect()
+    }
+
+    fn search_copy(&self, members: &[&[u8]]) -> Vec<bool> {
+        let copy = self.copy.get_or_init(|| {
+            let mut copy = HashSet::new();
+            self.visit(&mut |batch| {
+                copy.extend(batch.iter().map(|entry| entry.member.into()));
+                Continue(())
+            });
+            copy
+        });
+        members.iter().map(|&member| copy.contains(member)).collect()
+    }
+}
+
+impl Input for PlainSet<'_> {
+    fn dims(&self) -> usize {
+        self.ones.get().dimensions().count()
+    }
+
+    fn size(&self) -> usize {
+        length(&self.handle)
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>) {
+        let mut members = Members::default();
+        // SAFETY: the key is open, and `members` is what the callback expects. A scan repeats no
+        // member, since nothing else touches the set until it ends.
+        unsafe {
+            let cursor = api!(RedisModule_ScanCursorCreate)();
+            let mut has_more = true;
+            while has_more {
+                let collected = (&raw mut members).cast();
+                has_more =
+                    api!(RedisModule_ScanKey)(self.handle.0, cursor, Some(collect), collected) != 0;
+                if !has_more || members.is_full() {
+                    has_more &=
+                        members.flush(std::iter::repeat(self.ones.get()), visit).is_continue();
+                }
+            }
+            api!(RedisModule_ScanCursorDestroy)(cursor);
+        }
+    }
+
+    fn look_up(&self, members: &[&[u8]], found: &mut dyn FnMut(usize, Packed)) {
+        let answers = if self.copy.get().is_none() { self.ask_server(members) } else { None };
+        let answers = answers.unwrap_or_else(|| self.search_copy(members));
+        (0..members.len()).filter(|&at| answers[at]).for_each(|at| found(at, self.ones.get()));
+    }
+}
+
+unsafe extern "C" fn collect(
+    _: *mut RedisModuleKey,
+    member: *mut RedisModuleString,
+    _: *mut RedisModuleString,
+    members: *mut c_void,
+) {
+    // SAFETY: the member is live, and the pointer is the one that `visit` gave to the scan.
+    unsafe { (*members.cast::<Members>()).push(Arg::new(member).bytes()) };
+}
