@@ -15,6 +15,18 @@ pub enum Error {
     Arity(&'static str),
     #[error("WRONGTYPE Operation against a key holding the wrong kind of value")]
     WrongType,
+    #[error("NOPERM No permissions to access a key")]
+    KeyDenied,
+    #[error("NOPERM this user has no permissions to run the '{0}' command")]
+    CommandDenied(&'static str),
+    #[error("CROSSSLOT Keys in request don't hash to the same slot")]
+    CrossSlot,
+    #[error("TRYAGAIN Multiple keys request during rehashing of slot")]
+    SlotIsMoving,
+    #[error(
+        "ERR cannot tell whether the keys are on this node: the server has neither EXISTS nor TOUCH"
+    )]
+    NoKeyCheck,
 
     #[error("ERR syntax error: unexpected {0}")]
     Unexpected(Quoted),
@@ -80,7 +92,7 @@ pub enum Error {
 
     #[error("ERR the join is too wide: it has {0} dimensions or more, and the limit is {max}", max = limits::DIMENSIONS)]
     JoinTooWide(usize),
-    #[error("ERR the native sorted set is corrupt: it holds a member twice")]
+    #[error("ERR the native sorted set is corrupt, or a plain set is: it holds a member twice")]
     CorruptNativeSet,
     #[error("ERR too many members: the limit is {} a key", limits::MEMBERS)]
     TooManyMembers,
@@ -105,6 +117,8 @@ pub enum ScoreFault {
     MixedScores { first: usize, other: usize },
     #[error("one input has {first} dimensions, another has {other}")]
     MixedInputs { first: usize, other: usize },
+    #[error("the source has {from} dimensions, the destination has {to}")]
+    MoveMismatch { from: usize, to: usize },
 }
 
 /// A user's bytes, cut short and escaped so that they stay data in a reply or a log line.

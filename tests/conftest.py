@@ -5,7 +5,17 @@ import contextlib
 import pytest
 import redis
 
-from harness import MODULE, RESP, VALGRIND, Cluster, Server, server_binary, stretched, supports
+from harness import (
+    IO_THREADS,
+    MODULE,
+    RESP,
+    VALGRIND,
+    Cluster,
+    Server,
+    server_binary,
+    stretched,
+    supports,
+)
 
 TEST_TIMEOUT_SECONDS = 300
 MARKS = [
@@ -104,3 +114,17 @@ def cluster(shared_cluster):
     """The shared cluster of three primaries without replicas, empty."""
     yield shared_cluster
     shared_cluster.reset()
+
+
+@pytest.fixture(scope="session")
+def shared_threaded_cluster():
+    with Cluster(IO_THREADS) as cluster:
+        yield cluster
+
+
+@pytest.fixture(params=["shared_cluster", "shared_threaded_cluster"], ids=["plain", "threads"])
+def either_cluster(request):
+    """Like `cluster`, once without I/O threads and once with them."""
+    cluster = request.getfixturevalue(request.param)
+    yield cluster
+    cluster.reset()

@@ -18,9 +18,13 @@ mod scan;
 mod selection;
 mod update;
 
-use crate::host::syntax::{Access, Command, Keys, Part};
+use crate::host::syntax::{Access, Command, Keys, Part, Release};
 
-pub const ALL: &[Command] = &[
+pub const ALL: &[Release] = &[
+    Release { version: c"0.1.0", commands: FIRST_COMMANDS },
+];
+
+const FIRST_COMMANDS: &[Command] = &[
     add::ADD,
     add::INCRBY,
     update::UPDATE,

@@ -7,9 +7,10 @@ use crate::host::{Arg, Args, Db, Replay, Reply};
 use crate::score::parse_dimension;
 use crate::zset::Direction::{self, Ascending, Descending};
 
-const TIMEOUT: Part = Part::double("timeout");
-const END: Part = Part::one_of("where", &[Part::word("MIN"), Part::word("MAX")]);
-const COUNT: Part = Part::integer("count").after("COUNT").optional();
+pub const TIMEOUT: Part = Part::double("timeout");
+pub const END: Part = Part::one_of("where", &[Part::word("MIN"), Part::word("MAX")]);
+pub const COUNT: Part = Part::integer("count").after("COUNT").optional();
+pub const ENDS: &[(&str, Direction)] = &[("MIN", Ascending), ("MAX", Descending)];
 
 pub const POPMIN: Command = Command {
     name: "exzpopmin",
@@ -105,21 +106,16 @@ pub const BMPOP: Command = Command {
 };
 
 fn parse_multi_pop<'a>(args: &mut Args<'a>) -> Result<(&'a [Arg<'a>], Pop)> {
-    let positive = |args: &mut Args, what| {
-        let number =
-            Args::parse_integer(args.bytes(what)?).and_then(|number| usize::try_from(number).ok());
-        number.filter(|&number| number > 0).ok_or(Error::NotPositive(what))
-    };
-    let numkeys = positive(args, "numkeys")?;
+    let numkeys = args.positive("numkeys")?;
     let keys = args.take(numkeys, "a key that numkeys counts")?;
-    let direction = args.one_of("MIN or MAX", &[("MIN", Ascending), ("MAX", Descending)])?;
-    let count = if args.keyword("COUNT") { positive(args, "count")? } else { 1 };
+    let direction = args.one_of("MIN or MAX", ENDS)?;
+    let count = if args.keyword("COUNT") { args.positive("count")? } else { 1 };
     args.end()?;
     Ok((keys, Pop { direction, count, shape: Shape::KeyThenPairs }))
 }
 
 /// Seconds as milliseconds. It rounds up, since 0 would mean for ever.
-fn parse_timeout(args: &mut Args) -> Result<i64> {
+pub fn parse_timeout(args: &mut Args) -> Result<i64> {
     /// Leaves the server room to add the current time.
     const LONGEST: f64 = (i64::MAX / 2) as f64;
 
@@ -157,15 +153,7 @@ impl Pop {
         db: &mut Db,
         reply: &mut Reply,
     ) -> Result<()> {
-        let popped = match db.ready_key(keys) {
-            // A key of another type wakes the client too, and is no reason to stop waiting.
-            Some(name) => self.try_key(name, db, reply).unwrap_or(false),
-            None => self.try_keys(keys, db, reply)?,
-        };
-        if !popped {
-            db.wait(keys, timeout, reply);
-        }
-        Ok(())
+        db.serve_or_wait(keys, timeout, reply, |name, db, reply| self.try_key(name, db, reply))
     }
 
     fn try_keys(self, keys: &[Arg], db: &mut Db, reply: &mut Reply) -> Result<bool> {
@@ -194,8 +182,7 @@ impl Pop {
             Shape::KeyThenPairs => {
                 reply.array(2);
                 reply.bytes(name.bytes());
-                reply.array(count);
-                entries.for_each(|entry| reply.entries([entry].into_iter(), true));
+                reply.pairs(entries);
             }
         }
         set.remove_ranks(ranks);

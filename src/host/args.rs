@@ -52,6 +52,13 @@ impl<'a> Args<'a> {
         usize::try_from(self.integer(what)?).map_err(|_| Error::Negative(what))
     }
 
+    /// An integer from 1.
+    pub fn positive(&mut self, what: &'static str) -> Result<usize> {
+        let number =
+            Self::parse_integer(self.bytes(what)?).and_then(|number| usize::try_from(number).ok());
+        number.filter(|&number| number > 0).ok_or(Error::NotPositive(what))
+    }
+
     /// Takes the next argument if it is `word`, in any letter case.
     #[inline]
     pub fn keyword(&mut self, word: &str) -> bool {

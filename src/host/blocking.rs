@@ -5,7 +5,10 @@ use std::ptr::null_mut;
 
 use redis_module::raw::{self, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString};
 
-use super::{Arg, Db, OK, Reply};
+use super::db::Handle;
+use super::syntax::Command;
+use super::{Arg, Db, OK, Reply, acl, pause};
+use crate::error::Result;
 
 #[derive(Clone, Copy)]
 pub(super) enum Waiting {
@@ -17,38 +20,85 @@ pub(super) enum Waiting {
 }
 
 impl Db {
-    /// Which of `keys` woke the client, if this is not the handler's first run.
-    pub fn ready_key<'a>(&self, keys: &[Arg<'a>]) -> Option<Arg<'a>> {
-        let Waiting::Woken = self.waiting else { return None };
-        // SAFETY: in the reply callback the ready key is a live string.
-        let ready = unsafe { Arg::new(api!(RedisModule_GetBlockedClientReadyKey)(self.ctx)) };
-        keys.iter().copied().find(|key| key.bytes() == ready.bytes())
+    /// Serves the client from the first of `keys` for which `serve` replies and returns true.
+    /// Otherwise it waits, for ever if the time-out is 0. Where a client may not wait, in a
+    /// transaction or a script, it times out at once.
+    pub fn serve_or_wait<'a>(
+        &mut self,
+        keys: &[Arg<'a>],
+        timeout_in_milliseconds: i64,
+        reply: &mut Reply,
+        mut serve: impl FnMut(Arg<'a>, &mut Self, &mut Reply) -> Result<bool>,
+    ) -> Result<()> {
+        let Waiting::NotYet(on_ready) = self.waiting else {
+            let ready = self.ready_key().bytes();
+            let key = keys.iter().find(|key| key.bytes() == ready);
+            if !key.map_or(Ok(false), |&key| serve(key, self, reply))? {
+                self.waiting = Waiting::Still;
+            }
+            return Ok(());
+        };
+        for &key in keys {
+            if pause::holds(self, key) && self.may_wait() {
+                // Those who waited through the pause come first, so join the end of their queue.
+                self.block(keys, timeout_in_milliseconds, on_ready);
+                pause::release(self, keys);
+                return Ok(());
+            }
+            if serve(key, self, reply)? {
+                return Ok(());
+            }
+        }
+        if self.may_wait() {
+            self.block(keys, timeout_in_milliseconds, on_ready);
+        } else {
+            reply.nil_array();
+        }
+        Ok(())
     }
 
-    /// Waits in place of a reply, for ever if the time-out is 0. Where a client may not wait, in a
-    /// transaction or a script, it times out at once.
-    pub fn wait(&mut self, keys: &[Arg], timeout_in_milliseconds: i64, reply: &mut Reply) {
-        let Waiting::NotYet(on_ready) = self.waiting else {
+    /// Whether a woken client's command is to run now. If not, it goes on waiting. The server
+    /// checks neither for a pause nor the user's rights again, as it does for its own commands.
+    pub(super) fn wake(&mut self, command: &Command, argv: &[Arg]) -> Result<bool> {
+        let key = self.ready_key();
+        if !self.has_members(key) || pause::hold_back(self, key) {
             self.waiting = Waiting::Still;
-            return;
-        };
+            return Ok(false);
+        }
+        acl::check(self, command, argv).map(|()| true)
+    }
+
+    /// A key of another type wakes a client too.
+    fn has_members(&self, key: Arg) -> bool {
+        // Opened as for a write, which counts as no hit or miss.
+        let handle =
+            Handle::open(self, key, raw::REDISMODULE_WRITE | raw::REDISMODULE_OPEN_KEY_NOTOUCH);
+        handle.into_reader().is_ok_and(|set| set.is_some_and(|set| !set.is_empty()))
+    }
+
+    fn ready_key(&self) -> Arg<'_> {
+        // SAFETY: we are in the reply callback, where the ready key is a live string.
+        unsafe { Arg::new(api!(RedisModule_GetBlockedClientReadyKey)(self.ctx)) }
+    }
+
+    fn may_wait(&self) -> bool {
         let no_waiting = raw::REDISMODULE_CTX_FLAGS_DENY_BLOCKING
             | raw::REDISMODULE_CTX_FLAGS_MULTI
             | raw::REDISMODULE_CTX_FLAGS_LUA;
+        self.flags() & no_waiting == 0
+    }
+
+    fn block(&self, keys: &[Arg], timeout_in_milliseconds: i64, on_ready: RedisModuleCmdFunc) {
         // SAFETY: the context and the keys are live, and the server keeps its own references.
         unsafe {
-            if api!(RedisModule_GetContextFlags)(self.ctx) as u32 & no_waiting != 0 {
-                return reply.nil_array();
-            }
-            let (keys, count) = (keys.as_ptr().cast_mut().cast(), keys.len() as c_int);
             api!(RedisModule_BlockClientOnKeys)(
                 self.ctx,
                 on_ready,
                 Some(on_timeout),
                 None,
                 timeout_in_milliseconds,
-                keys,
-                count,
+                keys.as_ptr().cast_mut().cast(),
+                keys.len() as c_int,
                 null_mut(),
             );
         }

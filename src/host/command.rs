@@ -6,11 +6,11 @@ use std::sync::OnceLock;
 use redis_module::raw::{RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString};
 
 use super::blocking::Waiting;
-use super::syntax::{Command, Effect, Keys};
-use super::{Arg, Args, Db, ERR, LoadError, Loader, OK, Reply, describe};
-use crate::error::Error;
+use super::syntax::{Command, Effect, Keys, Release};
+use super::{Arg, Args, Db, ERR, LoadError, Loader, OK, Reply, cluster, describe};
+use crate::error::{Error, Result};
 
-static COMMANDS: OnceLock<&'static [Command]> = OnceLock::new();
+static COMMANDS: OnceLock<Vec<&'static Command>> = OnceLock::new();
 
 macro_rules! entry_points {
     ($($index:literal)*) => { &[$(Some(on_call::<$index>)),*] };
@@ -22,8 +22,13 @@ const ENTRY_POINTS: &[RedisModuleCmdFunc] = entry_points!(
     32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63
 );
 
-pub fn register(loader: &Loader, commands: &'static [Command]) -> Result<(), LoadError> {
-    for (index, command) in COMMANDS.get_or_init(|| commands).iter().enumerate() {
+pub fn register(loader: &Loader, releases: &'static [Release]) -> Result<(), LoadError> {
+    cluster::detect(loader);
+    let commands = releases
+        .iter()
+        .flat_map(|release| release.commands.iter().map(|command| (command, release.version)));
+    COMMANDS.get_or_init(|| commands.clone().map(|(command, _)| command).collect());
+    for (index, (command, since)) in commands.enumerate() {
         let name = CString::new(command.name).expect("a name has no NUL");
         let flags = CString::new(flags(command)).expect("flags have no NUL");
         // Redis 6.2 skips ACL key checks without a first key, so counted keys give theirs too.
@@ -48,7 +53,7 @@ pub fn register(loader: &Loader, commands: &'static [Command]) -> Result<(), Loa
         if status != OK {
             return Err(LoadError::Command(command.name));
         }
-        describe::describe(loader, &name, command)?;
+        describe::describe(loader, &name, command, since)?;
     }
     Ok(())
 }
@@ -59,17 +64,15 @@ fn flags(command: &Command) -> String {
     let effect = match command.effect {
         Effect::Read => "readonly",
         Effect::Sample => "readonly random",
-        Effect::Grow => "write deny-oom",
-        Effect::ShrinkOrWait if knows_blocking => "write blocking",
+        Effect::Grow | Effect::GrowOrWait => "write deny-oom",
         Effect::Shrink | Effect::ShrinkOrWait => "write",
     };
+    let waits = matches!(command.effect, Effect::GrowOrWait | Effect::ShrinkOrWait);
+    let blocking = if waits && knows_blocking { " blocking" } else { "" };
     let fast = if command.fast { " fast" } else { "" };
-    let counted = if has_counted_keys(command) { " getkeys-api" } else { "" };
-    format!("{effect}{fast}{counted}")
-}
-
-fn has_counted_keys(command: &Command) -> bool {
-    matches!(command.keys.last(), Some(Keys::Counted(..)))
+    let is_asked = command.has_counted_keys() && !cluster::checks_counted_keys();
+    let counted = if is_asked { " getkeys-api" } else { "" };
+    format!("{effect}{blocking}{fast}{counted}")
 }
 
 unsafe extern "C" fn on_call<const INDEX: usize>(
@@ -95,24 +98,35 @@ unsafe extern "C" fn on_ready<const INDEX: usize>(
 /// `ctx` must be the context of the running command or reply callback.
 #[inline(never)]
 unsafe fn run(index: usize, ctx: *mut RedisModuleCtx, argv: &[Arg], waiting: Waiting) -> c_int {
-    let command = &COMMANDS.get().expect("the commands are registered")[index];
+    let command = COMMANDS.get().expect("the commands are registered")[index];
     // SAFETY: the caller's contract.
-    if has_counted_keys(command) && unsafe { answer_key_request(command, ctx, argv) } {
+    if command.has_counted_keys() && unsafe { answer_key_request(command, ctx, argv) } {
         return OK;
     }
     // SAFETY: the caller's contract, and neither outlives this function.
     let (mut db, mut reply) = (Db { ctx, waiting }, unsafe { Reply::new(ctx) });
-    // Redis 6.2 leaves the arity of a module's commands to the module.
-    let argc = argv.len() as i32;
-    let result = if argc == command.arity || (command.arity < 0 && argc >= -command.arity) {
-        (command.handler)(&mut Args::new(command.name, &argv[1..]), &mut db, &mut reply)
-    } else {
-        Err(Error::Arity(command.name))
-    };
-    if let Err(error) = result {
+    if let Err(error) = serve(command, argv, &mut db, &mut reply) {
         reply.error(&error);
     }
     if matches!(db.waiting, Waiting::Still) { ERR } else { OK }
+}
+
+/// Makes the checks that the server leaves to a module, and then calls the handler.
+#[inline(always)]
+fn serve(command: &Command, argv: &[Arg], db: &mut Db, reply: &mut Reply) -> Result<()> {
+    // Redis 6.2 does not check the arity of a module's commands.
+    let argc = argv.len() as i32;
+    if argc != command.arity && (command.arity > 0 || argc < -command.arity) {
+        return Err(Error::Arity(command.name));
+    }
+    if matches!(db.waiting, Waiting::Woken) {
+        if !db.wake(command, argv)? {
+            return Ok(());
+        }
+    } else if command.has_counted_keys() && cluster::checks_counted_keys() {
+        cluster::check_keys(db, command, argv)?;
+    }
+    (command.handler)(&mut Args::new(command.name, &argv[1..]), db, reply)
 }
 
 /// If the server only asks where the keys are, tells it and returns true. The question may come
@@ -128,18 +142,12 @@ unsafe fn answer_key_request(command: &Command, ctx: *mut RedisModuleCtx, argv: 
         if api!(RedisModule_IsKeysPositionRequest)(ctx) == 0 {
             return false;
         }
-        if command.keys.iter().all(|keys| keys.positions(argv).is_some()) {
-            for keys in command.keys {
-                for position in keys.positions(argv).into_iter().flatten() {
-                    match with_flags {
-                        Some(key_at) => key_at(
-                            ctx,
-                            position as c_int,
-                            describe::key_flags(keys.access()) as c_int,
-                        ),
-                        None => api!(RedisModule_KeyAtPos)(ctx, position as c_int),
-                    }
+        for (position, access) in command.key_positions(argv).into_iter().flatten() {
+            match with_flags {
+                Some(key_at) => {
+                    key_at(ctx, position as c_int, describe::key_flags(access) as c_int)
                 }
+                None => api!(RedisModule_KeyAtPos)(ctx, position as c_int),
             }
         }
     }

@@ -11,7 +11,7 @@ use redis_module::raw::{
 };
 
 use super::syntax::{Access, Command, Effect, Keys, Kind, Part};
-use super::{LoadError, Loader, OK};
+use super::{LoadError, Loader, OK, cluster};
 
 static INFO_VERSION: RedisModuleCommandInfoVersion = RedisModuleCommandInfoVersion {
     version: 1,
@@ -25,16 +25,27 @@ const END_OF_SPECS: RedisModuleCommandKeySpec = unsafe { zeroed() };
 // SAFETY: as above.
 const END_OF_ARGS: RedisModuleCommandArg = unsafe { zeroed() };
 
-pub(super) fn describe(loader: &Loader, name: &CStr, command: &Command) -> Result<(), LoadError> {
+pub(super) fn describe(
+    loader: &Loader,
+    name: &CStr,
+    command: &Command,
+    since: &CStr,
+) -> Result<(), LoadError> {
     let Some(set_info) = optional_api!(RedisModule_SetCommandInfo) else { return Ok(()) };
     let set_categories = optional_api!(RedisModule_SetCommandACLCategories);
-    let mut specs: Vec<_> = command.keys.iter().map(key_spec).chain([END_OF_SPECS]).collect();
+    let mut specs: Vec<_> = command
+        .keys
+        .iter()
+        .map(key_spec)
+        .chain(routing_spec(command))
+        .chain([END_OF_SPECS])
+        .collect();
     let mut storage = Storage::default();
     let info = RedisModuleCommandInfo {
         version: &INFO_VERSION,
         summary: command.summary.as_ptr(),
         complexity: command.complexity.as_ptr(),
-        since: c"0.1.0".as_ptr(),
+        since: since.as_ptr(),
         history: null_mut(),
         tips: if command.effect == Effect::Sample {
             c"nondeterministic_output".as_ptr()
@@ -59,7 +70,7 @@ fn categories(command: &Command) -> String {
     let effect = match command.effect {
         Effect::Read | Effect::Sample => "read",
         Effect::Grow | Effect::Shrink => "write",
-        Effect::ShrinkOrWait => "write blocking",
+        Effect::GrowOrWait | Effect::ShrinkOrWait => "write blocking",
     };
     format!("sortedset {effect} {}", if command.fast { "fast" } else { "slow" })
 }
@@ -102,6 +113,15 @@ fn key_spec(keys: &Keys) -> RedisModuleCommandKeySpec {
         }
     }
     spec
+}
+
+/// Routing ignores counted keys. Where it cannot ask for them and no other key leads the way, it
+/// goes by the first. `NOT_KEY` keeps that one from being listed twice.
+fn routing_spec(command: &Command) -> Option<RedisModuleCommandKeySpec> {
+    let [Keys::Counted(position, access)] = *command.keys else { return None };
+    let mut spec = key_spec(&Keys::At(position + 1, access));
+    spec.flags |= u64::from(raw::REDISMODULE_CMD_KEY_NOT_KEY);
+    cluster::checks_counted_keys().then_some(spec)
 }
 
 /// Owns the strings and arrays that a description points to.

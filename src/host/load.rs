@@ -33,6 +33,17 @@ pub struct Loader<'a> {
     pub(super) args: &'a [Arg<'a>],
 }
 
+impl Loader<'_> {
+    pub(super) fn is_valkey(&self) -> bool {
+        let mut function: *mut c_void = null_mut();
+        // SAFETY: the module is loading, and `function` is a place for one pointer.
+        unsafe {
+            api!(RedisModule_GetApi)(c"ValkeyModule_Alloc".as_ptr(), (&raw mut function).cast())
+                == OK
+        }
+    }
+}
+
 /// # Safety
 ///
 /// The first three arguments must be those of `RedisModule_OnLoad`.
@@ -88,13 +99,11 @@ fn set_options(loader: &Loader) -> Result<(), LoadError> {
         | raw::REDISMODULE_OPTION_NO_IMPLICIT_SIGNAL_MODIFIED
         | raw::REDISMODULE_OPTIONS_HANDLE_REPL_ASYNC_LOAD) as c_int;
     let known_options = optional_api!(RedisModule_GetModuleOptionsAll);
-    let mut function: *mut c_void = null_mut();
-    // SAFETY: the module is loading, and `function` is a place for one pointer.
+    // SAFETY: the module is loading.
     unsafe {
-        let is_valkey =
-            api!(RedisModule_GetApi)(c"ValkeyModule_Alloc".as_ptr(), (&raw mut function).cast())
-                == OK;
-        if is_valkey && let Some(known_options) = known_options {
+        if loader.is_valkey()
+            && let Some(known_options) = known_options
+        {
             options |= known_options() & HANDLE_ATOMIC_SLOT_MIGRATION;
         }
         api!(RedisModule_SetModuleOptions)(loader.ctx, options);

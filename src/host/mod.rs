@@ -19,10 +19,12 @@ macro_rules! optional_api {
     };
 }
 
+mod acl;
 mod allocator;
 mod args;
 mod blocking;
 mod call;
+mod cluster;
 pub mod command;
 mod db;
 pub mod defrag;
@@ -32,6 +34,7 @@ mod input;
 pub mod io;
 mod load;
 mod native;
+mod pause;
 mod reply;
 pub mod settings;
 mod strings;

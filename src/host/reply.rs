@@ -82,6 +82,15 @@ impl Reply {
         }
     }
 
+    /// An array of `[member, score]` arrays.
+    pub fn pairs<'a>(&mut self, entries: impl ExactSizeIterator<Item = Entry<'a>>) {
+        self.array(entries.len());
+        for entry in entries {
+            self.array(2);
+            self.entry(entry);
+        }
+    }
+
     #[cold]
     pub(super) fn error(&mut self, error: &Error) {
         let message = CString::new(error.to_string()).expect("users' bytes are escaped");

@@ -24,6 +24,32 @@ pub struct Command {
     pub handler: Handler,
 }
 
+impl Command {
+    pub(super) fn has_counted_keys(&self) -> bool {
+        matches!(self.keys.last(), Some(Keys::Counted(..)))
+    }
+
+    /// The position and the use of each key. `None` if the arguments do not hold them all, in
+    /// which case the command will fail.
+    pub(super) fn key_positions(
+        &self,
+        argv: &[Arg],
+    ) -> Option<impl Iterator<Item = (usize, Access)>> {
+        let of = |keys: &Keys| {
+            let access = keys.access();
+            keys.positions(argv).into_iter().flatten().map(move |position| (position, access))
+        };
+        let are_whole = self.keys.iter().all(|keys| keys.positions(argv).is_some());
+        are_whole.then(|| self.keys.iter().flat_map(of))
+    }
+}
+
+/// The commands that came with one version of the module.
+pub struct Release {
+    pub version: &'static CStr,
+    pub commands: &'static [Command],
+}
+
 /// Decides the command's flags and ACL categories.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effect {
@@ -32,6 +58,7 @@ pub enum Effect {
     Sample,
     /// Writes, and is refused over `maxmemory`.
     Grow,
+    GrowOrWait,
     Shrink,
     ShrinkOrWait,
 }
@@ -66,7 +93,7 @@ impl Keys {
     }
 
     /// `None` if the arguments do not hold the keys, in which case the command will fail.
-    pub(super) fn positions(self, argv: &[Arg]) -> Option<Range<usize>> {
+    fn positions(self, argv: &[Arg]) -> Option<Range<usize>> {
         let positions = match self {
             Self::At(position, _) => position..position + 1,
             Self::AllButLast(_) => 1..argv.len() - 1,

@@ -1,10 +1,13 @@
-"""Slots move and primaries fail in a real cluster, and the data stays whole."""
+"""Slots move and primaries fail in a real cluster, and the data stays whole.
+
+The nodes have I/O threads. The tests of the Python package fail over without them.
+"""
 
 import contextlib
 
 import pytest
 
-from harness import key_slot, wait_for_sync
+from harness import IO_THREADS, key_slot, wait_for_sync
 from harness.sets import add_members
 from harness.workload import Workload, Writer, contents
 
@@ -53,12 +56,25 @@ class Load:
 
 @pytest.fixture
 def cluster(start_cluster):
-    return start_cluster(replicas=True)
+    return start_cluster(IO_THREADS, replicas=True)
 
 
 @pytest.fixture
 def load(cluster, start_server):
     return Load(cluster, start_server())
+
+
+def assert_a_replica_combines_keys(cluster):
+    primary = cluster.owner(key_slot("{a}"))
+    replica = cluster.replica_of[primary]
+    primary.admin("SADD", "{a}filter", *(f"member:{number}" for number in range(2990, 9000)))
+    wait_for_sync(replica, primary)
+    with replica.client() as reader:
+        count = ("EXZINTERCARD", 2, "{a}large", "{a}filter")
+        assert reader.error(*count).startswith("MOVED")
+        reader("READONLY")
+        assert reader(*count) == 10
+    primary.admin("DEL", "{a}filter")
 
 
 def test_slots_move_and_primaries_fail_over(cluster, load):
@@ -69,6 +85,7 @@ def test_slots_move_and_primaries_fail_over(cluster, load):
             assert source.admin("CLUSTER", "COUNTKEYSINSLOT", key_slot(tag)) == 0
             load.wait_for_more()
     load.assert_whole()
+    assert_a_replica_combines_keys(cluster)
 
     with load.running():
         cluster.fail_over(cluster.owner(key_slot("{a}")))

@@ -5,7 +5,7 @@ import contextlib
 import pytest
 import redis
 
-from harness import Client
+from harness import IO_THREADS, Client
 from harness.observers import block
 from harness.workload import Workload, Writer, contents, state
 
@@ -84,7 +84,7 @@ def test_bgsave_under_writes_saves_the_moment_of_the_fork(start_server):
 def test_kill_under_load_loses_no_acknowledged_write(start_server):
     # The small threshold has rewrites going on, too.
     options = {"appendonly": "yes", "appendfsync": "always", "auto-aof-rewrite-min-size": "100kb"}
-    server, model = start_server(options), start_server()
+    server, model = start_server(options | IO_THREADS), start_server()
 
     for life in range(3):
         writers = {}

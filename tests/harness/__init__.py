@@ -5,10 +5,11 @@ from harness.cluster import Cluster, ClusterClient, key_slot
 from harness.environment import MODULE, PANIC_MODULE, RESP, ROOT, VALGRIND, server_binary
 from harness.features import supports
 from harness.replication import follow, wait_for_sync
-from harness.server import Server, ServerExitedError
+from harness.server import IO_THREADS, Server, ServerExitedError
 from harness.waiting import stretched, wait_until
 
 __all__ = [
+    "IO_THREADS",
     "MODULE",
     "PANIC_MODULE",
     "RESP",

@@ -84,17 +84,29 @@ class Cluster:
             pass
 
     @contextlib.contextmanager
-    def moving_slot(self, slot, target=None):
+    def moving_slot(self, slot, target=None, *, first=None):
         """Moves the slot's keys to `target` (default: the next primary) and hands the slot over
-        when the block ends. Inside the block, its keys are answered with ASK."""
+        when the block ends. Inside the block, its keys are answered with ASK. With `first`, only
+        those keys have moved by then."""
         source = self.owner(slot)
         target = target or self._after(source)
         target.admin("CLUSTER", "SETSLOT", slot, "IMPORTING", self._ids[source])
         source.admin("CLUSTER", "SETSLOT", slot, "MIGRATING", self._ids[target])
-        timeout = stretched(DEADLINE_SECONDS) * 1000
-        while keys := source.admin("CLUSTER", "GETKEYSINSLOT", slot, 10):
+
+        def migrate(keys):
+            timeout = stretched(DEADLINE_SECONDS) * 1000
             source.admin("MIGRATE", target.host, target.port, "", 0, timeout, "KEYS", *keys)
+
+        def migrate_the_rest():
+            while keys := source.admin("CLUSTER", "GETKEYSINSLOT", slot, 10):
+                migrate(keys)
+
+        if first is None:
+            migrate_the_rest()
+        else:
+            migrate(first)
         yield target
+        migrate_the_rest()
         others = [node for node in self.primaries if node not in (source, target)]
         for node in (target, source, *others):
             node.admin("CLUSTER", "SETSLOT", slot, "NODE", self._ids[target])

@@ -12,7 +12,10 @@ FIRST_VERSION = {
     "command_docs": (7, 0),
     "key_specs": (7, 0),
     "module_settings": (7, 0),
+    "waiter_acl_check": (7, 0),
     "module_acl_categories": (7, 2),
+    "new_key_event": (7, 0),
+    "routing_on_io_threads": (8, 0),
 }
 
 
@@ -22,6 +25,8 @@ def supports(feature):
         return server_binary().version >= FIRST_VERSION[feature]
     if feature == "atomic_slot_migration":
         return server_binary().flavour == "valkey" and server_binary().version >= (9, 0)
+    if feature == "io_threads_at_run_time":
+        return server_binary().flavour == "valkey" and server_binary().version >= (9, 1)
     if feature == "active_defrag":
         # `make test-all` counts on its Redis 8.2 for this, so there a refusal must fail the tests.
         if "falkordb" in str(server_binary().path):

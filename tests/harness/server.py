@@ -22,6 +22,8 @@ CLUSTER_BUS_OFFSET = 10_000
 # With their cluster bus ports, these stay below the range that the kernel gives to clients.
 PORTS = range(12_000, 22_000)
 PORT_ATTEMPTS = 5
+# Servers before version 8 need the second option, and later ones ignore it.
+IO_THREADS = {"io-threads": 2, "io-threads-do-reads": "yes"}
 
 
 class ServerExitedError(AssertionError):
@@ -155,6 +157,9 @@ class Server:
         self.check_alive()
         os.killpg(self._process.pid, signal.SIGKILL)
         self._reap()
+
+    def send_signal(self, number):
+        self._process.send_signal(number)
 
     def restart(self, *, save=False):
         self.stop(save=save)
