@@ -22,6 +22,8 @@ pub struct Call {
     pub words: Words,
     pub keyspace: RefCell<Keyspace>,
     pub in_transaction: bool,
+    /// An operator has renamed the server's own commands.
+    pub renamed: bool,
     /// The server only asks where the keys are.
     pub key_request: bool,
     /// The key that woke a waiting client.
@@ -43,6 +45,8 @@ pub struct Effects {
     pub signalled: BTreeSet<Vec<u8>>,
     pub notified: BTreeSet<Vec<u8>>,
     pub replicated: Vec<Words>,
+    /// Keys whose waiters the module has asked to be woken.
+    pub ready: Words,
     pub waiter: Option<Waiter>,
 }
 
@@ -56,9 +60,12 @@ pub struct Waiter {
 impl Call {
     pub fn run(&self, function: RedisModuleCmdFunc) -> c_int {
         let mut argv: Vec<_> = self.words.iter().map(strings::lend).collect();
-        let (function, ctx) = (function.expect("a callback"), from_ref(self).cast_mut().cast());
         // SAFETY: the context and the arguments outlive the call.
-        unsafe { function(ctx, argv.as_mut_ptr(), argv.len() as c_int) }
+        unsafe { function.expect("a callback")(self.raw(), argv.as_mut_ptr(), argv.len() as c_int) }
+    }
+
+    pub fn raw(&self) -> *mut RedisModuleCtx {
+        from_ref(self).cast_mut().cast()
     }
 
     pub unsafe fn of<'a>(ctx: *mut RedisModuleCtx) -> &'a Self {

@@ -1,15 +1,18 @@
 //! Open keys. As in the server, a missing key that is opened only for reading is null.
 
 use std::cell::Cell;
-use std::ffi::{c_int, c_void};
+use std::ffi::{c_int, c_longlong, c_void};
 use std::ptr::null_mut;
 
-use redis_module::raw::{self, RedisModuleCtx, RedisModuleKey, RedisModuleString, RedisModuleType};
+use redis_module::raw::{
+    self, RedisModuleCtx, RedisModuleKey, RedisModuleScanCursor, RedisModuleScanKeyCB,
+    RedisModuleString, RedisModuleType,
+};
 
 use crate::call::Call;
 use crate::module::TYPE;
 use crate::value::{Set, Value, contents};
-use crate::{OK, strings};
+use crate::{ERR, OK, strings};
 
 struct Key<'a> {
     call: &'a Call,
@@ -77,6 +80,7 @@ pub unsafe extern "C" fn kind(key: *mut RedisModuleKey) -> c_int {
         None => raw::REDISMODULE_KEYTYPE_EMPTY,
         Some(Value::Text) => raw::REDISMODULE_KEYTYPE_STRING,
         Some(Value::Native(_)) => raw::REDISMODULE_KEYTYPE_ZSET,
+        Some(Value::Plain(_)) => raw::REDISMODULE_KEYTYPE_SET,
         Some(Value::Ours(_)) => raw::REDISMODULE_KEYTYPE_MODULE,
     };
     // SAFETY: a key that is not null is open.
@@ -133,7 +137,68 @@ pub unsafe extern "C" fn delete(key: *mut RedisModuleKey) -> c_int {
 
 pub unsafe extern "C" fn native_len(key: *mut RedisModuleKey) -> usize {
     // SAFETY: the key is open.
-    unsafe { Key::of(key) }.native(<[_]>::len)
+    unsafe { Key::of(key) }.read(|value| match value {
+        Some(Value::Native(entries)) => entries.len(),
+        Some(Value::Plain(members)) => members.len(),
+        _ => panic!("not a native set of either kind"),
+    })
+}
+
+pub unsafe extern "C" fn native_score(
+    key: *mut RedisModuleKey,
+    member: *mut RedisModuleString,
+    score: *mut f64,
+) -> c_int {
+    // SAFETY: the key is open, the member is live, and `score` is a place for one.
+    let (key, member, score) = unsafe { (Key::of(key), strings::bytes(member), &mut *score) };
+    let found = key.native(|entries| Some(entries.iter().find(|entry| entry.1 == member)?.0));
+    found.map(|found| *score = found).map_or(ERR, |()| OK)
+}
+
+pub extern "C" fn create_cursor() -> *mut RedisModuleScanCursor {
+    Box::into_raw(Box::new(0_usize)).cast()
+}
+
+pub unsafe extern "C" fn destroy_cursor(cursor: *mut RedisModuleScanCursor) {
+    // SAFETY: `create_cursor` made it, and the module destroys it once.
+    drop(unsafe { Box::from_raw(cursor.cast::<usize>()) });
+}
+
+/// Each step gives a few members of a plain set.
+pub unsafe extern "C" fn scan(
+    key: *mut RedisModuleKey,
+    cursor: *mut RedisModuleScanCursor,
+    callback: RedisModuleScanKeyCB,
+    data: *mut c_void,
+) -> c_int {
+    const STEP: usize = 3;
+    // SAFETY: the key is open, and the cursor is live.
+    let (open, position) = unsafe { (Key::of(key), &mut *cursor.cast::<usize>()) };
+    open.read(|value| {
+        let Some(Value::Plain(members)) = value else { panic!("not a plain set") };
+        for member in members[*position..].iter().take(STEP) {
+            // SAFETY: the member outlives the call, and `data` is the module's own.
+            unsafe { callback.expect("a callback")(key, strings::lend(member), null_mut(), data) };
+        }
+        *position += STEP;
+        (*position < members.len()).into()
+    })
+}
+
+/// The stand-in has no TTLs, and only a store drops one.
+pub unsafe extern "C" fn set_expire(key: *mut RedisModuleKey, milliseconds: c_longlong) -> c_int {
+    // SAFETY: the key is open.
+    let key = unsafe { Key::of(key) };
+    assert!(key.writable && milliseconds == raw::REDISMODULE_NO_EXPIRE.into());
+    key.call.effects.borrow_mut().stored.insert(key.name.clone());
+    OK
+}
+
+/// As under a policy other than LFU.
+pub unsafe extern "C" fn frequency(_: *mut RedisModuleKey, frequency: *mut c_longlong) -> c_int {
+    // SAFETY: `frequency` is a place for one.
+    unsafe { *frequency = -1 };
+    OK
 }
 
 pub unsafe extern "C" fn start_from_last(

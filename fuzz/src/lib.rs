@@ -9,6 +9,8 @@ mod io;
 mod keys;
 mod memory;
 mod module;
+mod nested;
+mod pause;
 mod reply;
 mod server;
 mod strings;

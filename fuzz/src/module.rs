@@ -10,7 +10,7 @@ use redis_module::raw::{
     RedisModuleTypeMethods,
 };
 
-use crate::{ERR, OK, call, io, keys, memory, reply, strings, value};
+use crate::{ERR, OK, call, io, keys, memory, nested, pause, reply, strings, value};
 
 pub const TYPE: *mut RedisModuleType = NonNull::dangling().as_ptr();
 
@@ -83,6 +83,7 @@ unsafe extern "C" fn get_api(name: *const c_char, found: *mut *mut c_void) -> c_
 fn variadic(name: &str) -> Option<*mut c_void> {
     match name {
         "RedisModule_Replicate" => Some(call::replicate as *mut c_void),
+        "RedisModule_Call" => Some(nested::call as *mut c_void),
         "RedisModule_EmitAOF" => Some(io::emit_aof as *mut c_void),
         "RedisModule_LogIOError" => Some(io::log_error as *mut c_void),
         _ => None,
@@ -113,7 +114,7 @@ fn fixed(name: &str) -> Option<*mut c_void> {
         RedisModule_ReplyWithArray => reply::array,
         RedisModule_ReplyWithError => reply::error,
         RedisModule_Milliseconds => call::milliseconds,
-        RedisModule_GetContextFlags => call::flags,
+        RedisModule_GetContextFlags => flags,
         RedisModule_IsKeysPositionRequest => call::is_key_request,
         RedisModule_KeyAtPos => call::key_at,
         RedisModule_SignalModifiedKey => call::signal_modified,
@@ -121,6 +122,15 @@ fn fixed(name: &str) -> Option<*mut c_void> {
         RedisModule_ReplicateVerbatim => call::replicate_verbatim,
         RedisModule_BlockClientOnKeys => call::block,
         RedisModule_GetBlockedClientReadyKey => call::ready_key,
+        RedisModule_AvoidReplicaTraffic => pause::is_paused,
+        RedisModule_CreateTimer => pause::create_timer,
+        RedisModule_GetSelectedDb => pause::selected_database,
+        RedisModule_SelectDb => pause::select_database,
+        RedisModule_SignalKeyAsReady => pause::signal_ready,
+        RedisModule_CallReplyArrayElement => nested::element,
+        RedisModule_CallReplyType => nested::kind,
+        RedisModule_CallReplyInteger => nested::integer,
+        RedisModule_FreeCallReply => nested::free,
         RedisModule_OpenKey => keys::open,
         RedisModule_CloseKey => keys::close,
         RedisModule_KeyType => keys::kind,
@@ -130,6 +140,12 @@ fn fixed(name: &str) -> Option<*mut c_void> {
         RedisModule_ModuleTypeSetValue => keys::set_value,
         RedisModule_ModuleTypeReplaceValue => keys::replace_value,
         RedisModule_ValueLength => keys::native_len,
+        RedisModule_SetExpire => keys::set_expire,
+        RedisModule_GetLFU => keys::frequency,
+        RedisModule_ScanCursorCreate => keys::create_cursor,
+        RedisModule_ScanCursorDestroy => keys::destroy_cursor,
+        RedisModule_ScanKey => keys::scan,
+        RedisModule_ZsetScore => keys::native_score,
         RedisModule_ZsetLastInScoreRange => keys::start_from_last,
         RedisModule_ZsetRangeEndReached => keys::end_reached,
         RedisModule_ZsetRangeCurrentElement => keys::current,
@@ -151,6 +167,11 @@ extern "C" fn set_attributes(
     _version: c_int,
     _api: c_int,
 ) {
+}
+
+unsafe extern "C" fn flags(ctx: *mut RedisModuleCtx) -> c_int {
+    // SAFETY: once the module is loaded, every context is that of a call.
+    if MODULE.get().is_some() { unsafe { call::flags(ctx) } } else { 0 }
 }
 
 extern "C" fn set_options(_: *mut RedisModuleCtx, _options: c_int) {}

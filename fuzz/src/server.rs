@@ -1,6 +1,6 @@
 //! A primary with a replica. It runs commands, and holds each call to what a server relies on.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::mem::take;
 
 use redis_module::raw::RedisModuleCmdFunc;
@@ -9,12 +9,17 @@ use crate::call::{Call, Effects, Keyspace, Waiter};
 use crate::module::{Command, module};
 use crate::reply::Reply;
 use crate::value::{Set, Value, contents};
-use crate::{OK, Words};
+use crate::{OK, Words, pause};
 
 #[derive(Default)]
 pub struct Server {
     /// Clients may not wait.
     pub in_transaction: bool,
+    /// The module cannot call the server's own commands.
+    pub renamed: bool,
+    /// Keys whose waiters are yet to be woken.
+    ready: VecDeque<Vec<u8>>,
+    pause_is_due: bool,
     primary: Keyspace,
     replica: Keyspace,
     waiters: Vec<Waiter>,
@@ -24,14 +29,34 @@ impl Server {
     /// Runs one of the module's commands. Any other is ignored.
     pub fn execute(&mut self, words: Words) {
         let Some(command) = find(&words) else { return };
+        if command.writes {
+            pause::set(false);
+        }
         let declared = declared_keys(command, &words);
-        let call = Call { words, in_transaction: self.in_transaction, ..Call::default() };
+        let Self { in_transaction, renamed, .. } = *self;
+        let call = Call { words, in_transaction, renamed, ..Call::default() };
         let (reply, effects) = self.run_on_primary(call, command.handler);
         assert!(effects.opened.is_subset(&declared), "a key was opened that is not declared");
         assert!(command.writes || effects.before.is_empty(), "a reader opened a key for writing");
         assert_eq!(reply == Reply::None, effects.waiter.is_some(), "a call replies or waits");
         self.waiters.extend(effects.waiter);
-        effects.signalled.iter().for_each(|key| self.wake(key));
+        if take(&mut self.pause_is_due) {
+            pause::set(true);
+        }
+        self.wake_all();
+    }
+
+    /// Pauses writes between the next command and the waking of its waiters, as a transaction can.
+    /// The pause ends with the next write.
+    pub fn pause_after_next(&mut self) {
+        self.pause_is_due = true;
+    }
+
+    /// Ends a pause, and lets the module's timer fire.
+    pub fn unpause(&mut self) {
+        pause::set(false);
+        self.ready.extend(pause::fire_timer());
+        self.wake_all();
     }
 
     pub fn get(&self, key: &[u8]) -> Option<&Value> {
@@ -50,12 +75,15 @@ impl Server {
                 None => keyspace.remove(key),
             };
         }
-        self.wake(key);
+        self.ready.push_back(key.to_vec());
+        self.wake_all();
     }
 
     /// Lets the waiting clients time out, and compares the replica with the primary.
     pub fn finish(mut self) {
+        self.unpause();
         for waiter in take(&mut self.waiters) {
+            assert!(waiter.keys.iter().all(|key| self.set_mut(key).is_none()), "a waiter starves");
             let call = Call { words: waiter.words, ..Call::default() };
             assert_eq!(self.run_on_primary(call, waiter.on_timeout).0, Reply::Whole);
         }
@@ -71,6 +99,12 @@ impl Server {
         }
     }
 
+    fn wake_all(&mut self) {
+        while let Some(key) = self.ready.pop_front() {
+            self.wake(&key);
+        }
+    }
+
     fn wake(&mut self, key: &[u8]) {
         for waiter in take(&mut self.waiters) {
             let mut served = false;
@@ -79,7 +113,8 @@ impl Server {
                 let (words, ready_key) = (waiter.words.clone(), Some(key.to_vec()));
                 let call = Call { words, ready_key, ..Call::default() };
                 served = self.run_on_primary(call, waiter.on_ready).0 != Reply::None;
-                assert_eq!(served, has_members, "a set, and only that, ends the wait");
+                assert!(has_members || !served, "only a set ends the wait");
+                assert!(served || !has_members || pause::has_timer(), "a waiter is forgotten");
             }
             if !served {
                 self.waiters.push(waiter);
@@ -89,6 +124,8 @@ impl Server {
 
     fn run_on_primary(&mut self, call: Call, function: RedisModuleCmdFunc) -> (Reply, Effects) {
         let (reply, mut effects) = run(&mut self.primary, call, function);
+        assert!(effects.replicated.is_empty() || pause::is_paused() == 0, "a write in a pause");
+        self.ready.extend(effects.ready.iter().chain(&effects.signalled).cloned());
         for words in take(&mut effects.replicated) {
             let handler = find(&words).expect("the replica knows the command").handler;
             let (reply, _) = run(&mut self.replica, Call { words, ..Call::default() }, handler);
@@ -137,7 +174,8 @@ fn run(keyspace: &mut Keyspace, call: Call, function: RedisModuleCmdFunc) -> (Re
     assert!(written.is_empty() || reply == Reply::Whole, "a write with the reply {reply:?}");
     assert_eq!(effects.signalled, written, "watchers hear of every write and nothing else");
     assert_eq!(effects.notified, written, "subscribers hear of every write and nothing else");
-    assert_eq!(effects.replicated.len(), written.len(), "a write replicates, and nothing else");
+    let commands = usize::from(!written.is_empty());
+    assert_eq!(effects.replicated.len(), commands, "a write replicates once, and nothing else");
     (reply, effects)
 }
 

@@ -16,6 +16,8 @@ pub enum Value {
     Text,
     /// A native sorted set, from its lowest score.
     Native(Vec<(f64, Vec<u8>)>),
+    /// A plain set.
+    Plain(Words),
     Ours(Set),
 }
 
@@ -30,7 +32,7 @@ pub enum Contents {
 pub fn contents(value: Option<&Value>) -> Contents {
     match value {
         None => Contents::Missing,
-        Some(Value::Text | Value::Native(_)) => Contents::Foreign,
+        Some(Value::Text | Value::Native(_) | Value::Plain(_)) => Contents::Foreign,
         Some(Value::Ours(set)) => Contents::Ours(set.entries()),
     }
 }

@@ -3,6 +3,7 @@
 
 #![no_main]
 
+use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use exzset_fuzz::{Server, Set, Value, Words, load, without_leaks};
@@ -26,6 +27,10 @@ fn run(input: &[u8]) {
             [b"EXEC"] => server.in_transaction = false,
             [b"SET", key] => server.put(key, Some(Value::Text)),
             [b"ZADD", key, ref pairs @ ..] => server.put(key, native(pairs)),
+            [b"SADD", key, ref members @ ..] => server.put(key, plain(members)),
+            [b"RENAMED"] => server.renamed = true,
+            [b"PAUSE"] => server.pause_after_next(),
+            [b"UNPAUSE"] => server.unpause(),
             [b"DEL", key] => server.put(key, None),
             [b"COPY", from, to] => server.put(to, server.get(from).cloned()),
             [b"DEFRAG", key] => server.set_mut(key).into_iter().for_each(Set::defragment),
@@ -74,6 +79,11 @@ fn native(pairs: &[&[u8]]) -> Option<Value> {
     }
     entries.sort_by(|a, b| a.partial_cmp(b).expect("no score is NaN"));
     (!entries.is_empty()).then_some(Value::Native(entries))
+}
+
+fn plain(members: &[&[u8]]) -> Option<Value> {
+    let members = BTreeSet::from_iter(members.iter().map(|member| member.to_vec()));
+    (!members.is_empty()).then(|| Value::Plain(members.into_iter().collect()))
 }
 
 /// Only the primary reloads, so the replica shows whether anything was lost.

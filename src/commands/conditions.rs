@@ -31,6 +31,12 @@ impl Conditions {
         choice.map(|index| *flags[index] = true).is_some()
     }
 
+    /// Takes the next argument if it is `NX` or `XX`.
+    pub fn take_nx_or_xx(&mut self, args: &mut Args) -> bool {
+        let flags = [&mut self.only_new, &mut self.only_existing];
+        args.choice(&[("NX", 0), ("XX", 1)]).map(|index| *flags[index] = true).is_some()
+    }
+
     pub fn validate(self) -> Result<()> {
         if self.only_new && self.only_existing {
             return Err(Error::NxWithXx);

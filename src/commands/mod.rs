@@ -7,6 +7,7 @@ mod conditions;
 mod inputs;
 mod join;
 mod lookup;
+mod moves;
 #[cfg(feature = "panic-probe")]
 mod panic_probe;
 mod pop;
@@ -22,6 +23,7 @@ use crate::host::syntax::{Access, Command, Keys, Part, Release};
 
 pub const ALL: &[Release] = &[
     Release { version: c"0.1.0", commands: FIRST_COMMANDS },
+    Release { version: c"0.2.0", commands: &[moves::MOVE, moves::BMOVE, moves::MOVEMEMBER] },
 ];
 
 const FIRST_COMMANDS: &[Command] = &[
@@ -78,6 +80,7 @@ const STORE_FROM_COUNTED_KEYS: &[Keys] =
 const KEY: Part = Part::key("key");
 const KEYS: Part = KEY.repeated();
 const NUMKEYS: Part = Part::integer("numkeys");
+const SOURCE: Part = Part::key("source");
 const DESTINATION: Part = Part::key("destination");
 const MEMBER: Part = Part::text("member");
 const MIN: Part = Part::text("min");

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::selection::{By, Selection, window};
-use super::{DESTINATION, KEY, MAX, MIN, READ_KEY, REV, START, STOP, WITHSCORES};
+use super::{DESTINATION, KEY, MAX, MIN, READ_KEY, REV, SOURCE, START, STOP, WITHSCORES};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Reply};
@@ -90,15 +90,7 @@ pub const RANGESTORE: Command = Command {
     effect: Effect::Grow,
     keys: &[Keys::At(1, Access::Overwrite), Keys::At(2, Access::Read)],
     summary: c"Stores a range of ranks, scores or member names in a key.",
-    syntax: &[
-        DESTINATION,
-        Part::key("source"),
-        Part::text("start"),
-        Part::text("stop"),
-        SORT_BY,
-        REV,
-        LIMIT,
-    ],
+    syntax: &[DESTINATION, SOURCE, Part::text("start"), Part::text("stop"), SORT_BY, REV, LIMIT],
     handler: range_store,
     ..RANGE
 };

@@ -2,6 +2,7 @@
 //! nothing never gets there.
 
 use std::ffi::{CStr, c_void};
+use std::mem::replace;
 
 use redis_module::raw;
 
@@ -19,8 +20,16 @@ const READ_WRITE: u32 = raw::REDISMODULE_READ | raw::REDISMODULE_WRITE;
 pub enum Replay<'a> {
     /// The command as it came.
     Verbatim,
-    /// This command, with the key and then these arguments.
+    /// This command, with the first key and then these arguments.
     As(&'static CStr, &'a [&'a [u8]]),
+}
+
+/// What a write did to one key.
+#[derive(Clone, Copy)]
+struct Change<'a> {
+    name: Arg<'a>,
+    event: Option<&'a CStr>,
+    deleted: bool,
 }
 
 /// A key that is missing or holds one of our sets. Call `commit` after any change.
@@ -35,7 +44,7 @@ pub struct WriteKey<'a> {
     set: Option<ZSet>,
 }
 
-impl WriteKey<'_> {
+impl<'a> WriteKey<'a> {
     pub fn set(&self) -> Option<&ZSet> {
         self.set.as_ref()
     }
@@ -52,10 +61,48 @@ impl WriteKey<'_> {
     /// Ends a write that changed the set.
     #[inline]
     pub fn commit(self, event: &CStr, replay: Replay) {
-        let (db, name) = (self.db, self.name);
+        let db = self.db;
+        db.announce(&[self.close(event)], replay);
+    }
+
+    #[inline]
+    fn close<'e>(self, event: &'e CStr) -> Change<'e>
+    where
+        'a: 'e,
+    {
         let deleted = self.set.as_ref().is_none_or(ZSet::is_empty);
-        drop(self);
-        db.announce(name, Some(event), deleted, replay);
+        Change { name: self.name, event: Some(event), deleted }
+    }
+
+    /// Hands the set of a key that exists back to the server, even if it is empty.
+    #[inline]
+    fn put_back(&mut self, set: ZSet, stored: *mut c_void) -> *mut c_void {
+        let footprint = Footprint::of(&set);
+        Footprint::record(replace(&mut self.footprint, footprint), footprint);
+        let current = value::put_back(set);
+        if current != stored {
+            // SAFETY: the key is open for writing. This neither reads nor frees the old value.
+            unsafe {
+                api!(RedisModule_ModuleTypeReplaceValue)(
+                    self.handle.0,
+                    value::module_type(),
+                    current,
+                    std::ptr::null_mut(),
+                )
+            };
+        }
+        current
+    }
+
+    /// Mends the server's pointer, for when other modules may run before this key is closed.
+    fn settle(&mut self) {
+        if let Some(stored) = self.stored
+            && let Some(set) = self.set.take()
+        {
+            let current = self.put_back(set, stored);
+            // SAFETY: the value is ours, and is not changed again before it is handed back.
+            (self.stored, self.set) = (Some(current), Some(unsafe { value::take(current) }));
+        }
     }
 }
 
@@ -64,35 +111,53 @@ impl Drop for WriteKey<'_> {
     #[inline]
     fn drop(&mut self) {
         let Some(set) = self.set.take() else { return };
-        let (key, is_empty) = (self.handle.0, set.is_empty());
-        let Some(stored) = self.stored else {
-            if !is_empty {
-                // SAFETY: the key is open for writing, and takes ownership of the value.
-                unsafe {
-                    api!(RedisModule_ModuleTypeSetValue)(
-                        key,
-                        value::module_type(),
-                        value::give(set),
-                    )
-                };
+        let is_empty = set.is_empty();
+        match self.stored {
+            None if is_empty => {}
+            None => set_value(&self.handle, set),
+            Some(stored) => {
+                self.put_back(set, stored);
+                if is_empty {
+                    // SAFETY: the key is open for writing.
+                    unsafe { api!(RedisModule_DeleteKey)(self.handle.0) };
+                }
             }
-            return;
-        };
-        Footprint::record(self.footprint, Footprint::of(&set));
-        let current = value::put_back(set);
-        // SAFETY: the key is open for writing. Replacing neither reads nor frees the old value.
-        unsafe {
-            if current != stored {
-                api!(RedisModule_ModuleTypeReplaceValue)(
-                    key,
-                    value::module_type(),
-                    current,
-                    std::ptr::null_mut(),
-                );
-            }
-            if is_empty {
-                api!(RedisModule_DeleteKey)(key);
-            }
+        }
+    }
+}
+
+/// Deletes the key if it exists, and creates it. It must be open for writing.
+fn set_value(handle: &Handle, set: ZSet) {
+    // SAFETY: the key is open, and takes ownership of the value.
+    unsafe {
+        api!(RedisModule_ModuleTypeSetValue)(handle.0, value::module_type(), value::give(set))
+    };
+}
+
+/// Two different keys, between which members move. Call `commit` after any change.
+pub struct Transfer<'a> {
+    source: WriteKey<'a>,
+    destination: WriteKey<'a>,
+}
+
+impl Transfer<'_> {
+    /// The source's set and the destination's, which has the same dimensions if it is new.
+    pub fn sets(&mut self) -> (&mut ZSet, &mut ZSet) {
+        let source = self.source.set_mut().expect("a transfer has a source");
+        let destination = self.destination.set_or_new(source.dims());
+        (source, destination)
+    }
+
+    /// Ends a write that changed the source. The destination has an event if it changed too.
+    pub fn commit(self, source_event: &CStr, destination_event: Option<&CStr>, replay: Replay) {
+        let Self { mut source, destination } = self;
+        let db = source.db;
+        source.settle();
+        let arrival = destination_event.map(|event| destination.close(event));
+        let departure = source.close(source_event);
+        match arrival {
+            Some(arrival) => db.announce(&[departure, arrival], replay),
+            None => db.announce(&[departure], replay),
         }
     }
 }
@@ -100,65 +165,113 @@ impl Drop for WriteKey<'_> {
 impl Db {
     #[inline(always)]
     pub fn write<'a>(&'a mut self, name: Arg<'a>) -> Result<WriteKey<'a>> {
+        // SAFETY: no other key is open while the `Db` is borrowed mutably.
+        unsafe { self.open_to_write(name) }
+    }
+
+    /// `None` if the source is missing, or is the destination.
+    pub fn transfer<'a>(
+        &'a mut self,
+        source: Arg<'a>,
+        destination: Arg<'a>,
+    ) -> Result<Option<Transfer<'a>>> {
+        // SAFETY: no other key is open while the `Db` is borrowed mutably.
+        let source = unsafe { self.open_to_write(source) }?;
+        if source.set.is_none() || source.name.bytes() == destination.bytes() {
+            return Ok(None);
+        }
+        // SAFETY: the only open key has another name.
+        let destination = unsafe { self.open_to_write(destination) }?;
+        Ok(Some(Transfer { source, destination }))
+    }
+
+    /// # Safety
+    ///
+    /// The key must not be open otherwise while the result lives.
+    #[inline(always)]
+    unsafe fn open_to_write<'a>(&'a self, name: Arg<'a>) -> Result<WriteKey<'a>> {
         let handle = Handle::open(self, name, READ_WRITE);
         let stored = handle.value()?;
-        // SAFETY: the value is ours, and no other key is open while the `Db` is borrowed mutably.
+        // SAFETY: the value is ours, and the caller's contract leaves it to us alone.
         let set = stored.map(|stored| unsafe { value::take(stored) });
         let footprint = set.as_ref().map_or(Footprint::NONE, Footprint::of);
         Ok(WriteKey { db: self, name, handle, stored, footprint, set })
     }
 
-    /// Replaces whatever the key holds, and its TTL. With no members it deletes the key.
+    /// Replaces whatever the key holds, and drops its TTL. With no members it deletes the key.
     /// Returns the number of members.
     pub fn store(&mut self, name: Arg, set: Option<ZSet>, event: &CStr) -> usize {
         let handle = Handle::open(self, name, READ_WRITE);
         let len = set.as_ref().map_or(0, ZSet::len);
-        // SAFETY: the key is open for writing, and no set is borrowed that this could free.
-        unsafe {
-            match set {
-                Some(set) if len > 0 => api!(RedisModule_ModuleTypeSetValue)(
-                    handle.0,
-                    value::module_type(),
-                    value::give(set),
-                ),
-                _ if handle.kind() == raw::REDISMODULE_KEYTYPE_EMPTY => return 0,
-                _ => api!(RedisModule_DeleteKey)(handle.0),
-            };
+        match set {
+            // SAFETY: no set is borrowed while the `Db` is borrowed mutably.
+            Some(set) if len > 0 => unsafe { overwrite(&handle, set) },
+            _ if handle.kind() == raw::REDISMODULE_KEYTYPE_EMPTY => return 0,
+            // SAFETY: the key is open for writing, and no set is borrowed that this could free.
+            _ => _ = unsafe { api!(RedisModule_DeleteKey)(handle.0) },
         }
         drop(handle);
-        self.announce(name, (len > 0).then_some(event), len == 0, Replay::Verbatim);
+        let change = Change { name, event: (len > 0).then_some(event), deleted: len == 0 };
+        self.announce(&[change], Replay::Verbatim);
         len
     }
 
-    /// Tells watchers, tracking clients, replicas and subscribers. The key must be closed, since
+    /// Tells watchers, tracking clients, replicas and subscribers. The keys must be closed, since
     /// other modules may react to the events.
-    fn announce(&self, name: Arg, event: Option<&CStr>, deleted: bool, replay: Replay) {
+    fn announce<const KEYS: usize>(&self, changes: &[Change; KEYS], replay: Replay) {
         // SAFETY: the context and the strings are live, and the format matches its arguments.
         unsafe {
-            api!(RedisModule_SignalModifiedKey)(self.ctx, name.raw());
+            for change in changes {
+                api!(RedisModule_SignalModifiedKey)(self.ctx, change.name.raw());
+            }
             match replay {
                 Replay::Verbatim => api!(RedisModule_ReplicateVerbatim)(self.ctx),
                 Replay::As(command, arguments) => {
-                    let mut strings = Strings::default();
-                    arguments.iter().for_each(|argument| strings.push(argument));
-                    let strings = strings.raw();
+                    let strings = Strings::of(arguments);
                     api!(RedisModule_Replicate)(
                         self.ctx,
                         command.as_ptr(),
                         Strings::AFTER_KEY,
-                        name.raw(),
-                        strings.as_ptr(),
-                        strings.len(),
+                        changes[0].name.raw(),
+                        strings.raw().as_ptr(),
+                        strings.raw().len(),
                     )
                 }
             };
             let notify = api!(RedisModule_NotifyKeyspaceEvent);
-            if let Some(event) = event {
-                notify(self.ctx, raw::REDISMODULE_NOTIFY_ZSET, event.as_ptr(), name.raw());
+            for &Change { name, event, deleted } in changes {
+                if let Some(event) = event {
+                    notify(self.ctx, raw::REDISMODULE_NOTIFY_ZSET, event.as_ptr(), name.raw());
+                }
+                if deleted {
+                    notify(self.ctx, raw::REDISMODULE_NOTIFY_GENERIC, c"del".as_ptr(), name.raw());
+                }
             }
-            if deleted {
-                notify(self.ctx, raw::REDISMODULE_NOTIFY_GENERIC, c"del".as_ptr(), name.raw());
-            }
+        }
+    }
+}
+
+/// Gives a key a new set and no TTL. It keeps its count of accesses, which eviction goes by.
+///
+/// # Safety
+///
+/// The key must be open for writing, and its set must not be borrowed.
+unsafe fn overwrite(handle: &Handle, set: ZSet) {
+    let key = handle.0;
+    // SAFETY: the caller's contract. Once it is replaced, the old value is ours to free.
+    unsafe {
+        if let Ok(Some(old)) = handle.value() {
+            let (kind, new) = (value::module_type(), value::give(set));
+            api!(RedisModule_ModuleTypeReplaceValue)(key, kind, new, std::ptr::null_mut());
+            api!(RedisModule_SetExpire)(key, raw::REDISMODULE_NO_EXPIRE.into());
+            return value::free(old);
+        }
+        // Only a new key can have a new type. The count stays -1 without a key or an LFU policy.
+        let mut frequency = -1;
+        api!(RedisModule_GetLFU)(key, &mut frequency);
+        set_value(handle, set);
+        if frequency >= 0 {
+            api!(RedisModule_SetLFU)(key, frequency);
         }
     }
 }

@@ -99,6 +99,24 @@ REFUSALS = {
     "EXZINTERSTORE flat 1 k WEIGHTS nan": "ERR weight value is not a float",
     "EXZINTERSTORE flat 1 k AGGREGATE MEAN": SYNTAX,
     "EXZUNIONSTORE flat 2 k string": "WRONGTYPE",
+    "EXZUNION 2 k native": BAD_SCORE,
+    "EXZINTERCARD 2 native k": BAD_SCORE,
+    "EXZDIFF 3 k k flat": BAD_SCORE,
+    "EXZDIFF 1 k AGGREGATE COUNT": SYNTAX,
+    "EXZMOVE k flat MIN": BAD_SCORE + "the source has 3 dimensions, the destination has 1",
+    "EXZMOVE k new MIDDLE": SYNTAX,
+    "EXZMOVE k new BYSCORE 1": SYNTAX,
+    "EXZMOVE k new BYSCORE 1 x": "ERR min or max is not a float",
+    "EXZMOVE k new MIN COUNT -1": "ERR value is not an integer or out of range",
+    "EXZMOVE k new MIN COUNT 1 COUNT 2": SYNTAX,
+    "EXBZMOVE k flat MAX 0": BAD_SCORE,
+    "EXBZMOVE k new BYSCORE 1 2 0": SYNTAX,
+    "EXBZMOVE k new MIN -1": "ERR timeout is negative",
+    "EXZMOVEMEMBER k flat MEMBERS 1 top": BAD_SCORE,
+    "EXZMOVEMEMBER k new MEMBERS 0 NX": "ERR nummembers should be greater than 0",
+    "EXZMOVEMEMBER k new MEMBERS 2 top": SYNTAX,
+    "EXZMOVEMEMBER k new MEMBERS 1 top other": SYNTAX,
+    "EXZMOVEMEMBER k new GT MEMBERS 1 top": SYNTAX,
     "EXZJOIN flat 2 k string": "WRONGTYPE",
     "EXZJOIN flat 0 k": "ERR at least 1 input key is needed",
     "EXZJOIN flat 2 k": SYNTAX,
@@ -115,10 +133,15 @@ ON_A_KEY = [
     *[f"EXZ{name} ? 0 1" for name in ["COUNT", "REMRANGEBYRANK", "REMRANGEBYSCORE", "PAGE"]],
     *[f"EXZ{name} ? - +" for name in ["RANGEBYLEX", "REVRANGEBYLEX", "LEXCOUNT", "REMRANGEBYLEX"]],
     *[f"{name} ? 1" for name in ["EXZPOPMIN", "EXZPOPMAX", "EXBZPOPMIN", "EXBZPOPMAX"]],
-    *[f"EXZ{name} 2 k ?" for name in ["UNION", "INTER", "DIFF", "INTERCARD"]],
-    *[f"EXZ{name}STORE k 2 new ?" for name in ["UNION", "INTER", "DIFF"]],
+    *["EXZMOVE ? k MIN", "EXZMOVE k ? MAX", "EXZMOVE ? ? MIN", "EXBZMOVE ? k MIN 1"],
+    *["EXBZMOVE k ? MIN 1", "EXZMOVEMEMBER ? k MEMBERS 1 m", "EXZMOVEMEMBER k ? MEMBERS 1 top"],
     *["EXZMPOP 2 ? k MIN", "EXBZMPOP 1 2 ? k MAX", "EXZRANGESTORE k ? 0 1"],
     *["EXZAROUND ? m 1 1", "EXZAMONG ? 1 m"],
+]
+ON_AN_INPUT = [
+    *[f"EXZ{name} 2 k ?" for name in ["UNION", "INTER", "DIFF", "INTERCARD"]],
+    *[f"EXZ{name}STORE k 2 new ?" for name in ["UNION", "INTER", "DIFF"]],
+    "EXZDIFF 3 k k ?",
 ]
 
 
@@ -149,3 +172,8 @@ def test_bad_input_is_refused(refusal, command):
 def test_a_key_of_another_type_is_refused(refusal, command):
     for key in ("string", "native"):
         assert refusal(command.replace("?", key)).startswith("WRONGTYPE Operation against a key")
+
+
+@pytest.mark.parametrize("command", ON_AN_INPUT)
+def test_an_input_that_is_no_kind_of_set_is_refused(refusal, command):
+    assert refusal(command.replace("?", "string")).startswith("WRONGTYPE Operation against a key")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness import follow, supports, wait_for_sync, wait_until
+from harness import IO_THREADS, follow, supports, wait_for_sync, wait_until
 from harness.samples import COMMANDS
 from harness.sets import add_members
 from harness.workload import Workload, Writer, state
@@ -18,7 +18,7 @@ def test_the_workload_changes_data_with_every_write_command(server, db):
     for command in Workload(seed=3).take(600):
         before = changes()
         db.reply(*command)
-        if changes() > before:
+        if changes() > before and command[0] in COMMANDS:
             effective.add(command[0])
         sizes.add(db("EXZCARD", "3d:0"))
     assert effective == {name for name, command in COMMANDS.items() if command.writes}
@@ -53,8 +53,8 @@ def test_full_sync_under_writes(start_server, diskless_sync, diskless_load):
 
 
 def test_partial_sync(start_server):
-    primary = start_server({"repl-backlog-size": "64mb"}, tcp=True)
-    replica = start_server()
+    primary = start_server({"repl-backlog-size": "64mb"} | IO_THREADS, tcp=True)
+    replica = start_server(IO_THREADS)
     db, workload = primary.client(), Workload(seed=4)
     follow(replica, primary)
     workload.run(db, 600)

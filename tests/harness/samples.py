@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import pytest
 
-KEYS = ("a", "b", "solo", "native", "text", "out", "none")
+KEYS = ("a", "b", "solo", "native", "set", "text", "out", "none")
 
 
 def fill(client, prefix=""):
@@ -17,6 +17,7 @@ def fill(client, prefix=""):
             ("EXZADD", f"{prefix}b", "2#5", "bob", "4#inf", "dan"),
             ("EXZADD", f"{prefix}solo", "7#7", "eve"),
             ("ZADD", f"{prefix}native", 5, "ann"),
+            ("SADD", f"{prefix}set", "ann", "cy", "fay"),
             ("SET", f"{prefix}text", "x"),
         ]
     )
@@ -61,7 +62,7 @@ class Call:
 class Command:
     name: str
     arity: int
-    kind: str  # "read", "grow" (may need memory), "store" (also grows) or "shrink"
+    kind: str  # "read", "grow" (may need memory), "store" and "move" (grow too) or "shrink"
     numkeys_at: int = 0
 
     @property
@@ -70,7 +71,7 @@ class Command:
 
     @property
     def grows(self):
-        return self.kind in ("grow", "store")
+        return self.kind in ("grow", "store", "move")
 
     @property
     def blocks(self):
@@ -109,6 +110,9 @@ COMMANDS = {
         Command("EXBZPOPMIN", -3, "shrink"),
         Command("EXBZPOPMAX", -3, "shrink"),
         Command("EXBZMPOP", -5, "shrink", numkeys_at=2),
+        Command("EXZMOVE", -4, "move"),
+        Command("EXBZMOVE", -5, "move"),
+        Command("EXZMOVEMEMBER", -6, "move"),
         Command("EXZRANDMEMBER", -2, "read"),
         Command("EXZSCAN", -3, "read"),
         Command("EXZUNION", -3, "read", numkeys_at=1),
@@ -214,12 +218,34 @@ CALLS = [
     Call("EXBZMPOP 0 3 none a b MAX COUNT 2", "exzpopmax a", "EXZPOPMAX a 2"),
     Call("EXBZMPOP 0 1 solo MIN", "exzpopmin solo, del solo", "EXZPOPMIN solo 1"),
     Call("EXBZMPOP 0.001 1 none MIN"),
+    Call("EXZMOVE a b MIN", "exzrem a, exzadd b"),
+    Call("EXZMOVE a out MAX COUNT 5", "exzrem a, del a, exzadd out"),
+    Call("EXZMOVE a b BYSCORE (1 +inf COUNT 1", "exzrem a, exzadd b"),
+    Call("EXZMOVE a out BYSCORE 7 9"),
+    Call("EXZMOVE a out MIN COUNT 0"),
+    Call("EXZMOVE a a MAX"),
+    Call("EXZMOVE none a MIN"),
+    Call("EXZMOVE a native MIN", error="WRONGTYPE"),
+    Call("EXZMOVE a out BYSCORE 0#0#0 9", error=BAD_SCORE),
+    Call("EXBZMOVE a b MAX 0 COUNT 2", "exzrem a, exzadd b", "EXZMOVE a b MAX COUNT 2"),
+    Call("EXBZMOVE solo a MIN 0", "exzrem solo, del solo, exzadd a", "EXZMOVE solo a MIN COUNT 1"),
+    Call("EXBZMOVE none a MIN 0.001"),
+    Call("EXBZMOVE none a MIN 0 COUNT 0"),
+    Call("EXBZMOVE none none MIN 0"),
+    Call("EXBZMOVE a text MIN 0", error="WRONGTYPE"),
+    Call("EXZMOVEMEMBER a b MEMBERS 3 bob nobody ann", "exzrem a, exzadd b"),
+    Call("EXZMOVEMEMBER solo out MEMBERS 1 eve NX", "exzrem solo, del solo, exzadd out"),
+    Call("EXZMOVEMEMBER a b NX MEMBERS 1 bob"),
+    Call("EXZMOVEMEMBER a out XX MEMBERS 1 bob"),
+    Call("EXZMOVEMEMBER a b NX MEMBERS 1 ann XX", error="ERR XX and NX"),
     Call("EXZRANDMEMBER solo"),
     Call("EXZRANDMEMBER solo -2 WITHSCORES"),
     Call("EXZSCAN a 0"),
     Call("EXZSCAN a 0 MATCH *n COUNT 5 NOSCORES"),
     Call("EXZUNION 2 a b WEIGHTS 2 3 AGGREGATE MAX WITHSCORES"),
     Call("EXZINTER 2 a b WEIGHTS 2 3 AGGREGATE MIN WITHSCORES"),
+    Call("EXZUNION 3 a native set AGGREGATE COUNT WITHSCORES"),
+    Call("EXZINTER 2 a set WEIGHTS 1 0 WITHSCORES"),
     Call("EXZDIFF 2 a b WITHSCORES"),
     Call("EXZINTERCARD 2 a b LIMIT 5"),
     Call("EXZUNIONSTORE out 2 a b WEIGHTS 2 3 AGGREGATE SUM", "exzunionstore out"),
@@ -228,13 +254,18 @@ CALLS = [
     Call("EXZUNIONSTORE out 1 none"),
     Call("EXZUNIONSTORE b 2 a text", error="WRONGTYPE"),
     Call("EXZINTERSTORE out 2 a b", "exzinterstore out"),
+    Call("EXZINTERSTORE set 2 b set AGGREGATE COUNT", "del set"),
+    Call("EXZINTERSTORE native 2 native set", "exzinterstore native"),
+    Call("EXZINTERSTORE out 2 a native", error=BAD_SCORE),
     Call("EXZINTERSTORE b 2 a solo", "del b"),
     Call("EXZINTERSTORE out 2 a solo"),
     Call("EXZDIFFSTORE out 2 a b", "exzdiffstore out"),
+    Call("EXZDIFFSTORE a 2 a set", "exzdiffstore a"),
     Call("EXZDIFFSTORE b 2 a a", "del b"),
     Call("EXZDIFFSTORE out 2 none a"),
     Call("EXZJOIN out 3 a native none", "exzjoin out"),
     Call("EXZJOIN native 1 native", "exzjoin native"),
+    Call("EXZJOIN out 2 set a", "exzjoin out"),
     Call("EXZJOIN b 1 none", "del b"),
     Call("EXZJOIN out 1 none"),
     Call("EXZJOIN b 2 a text", error="WRONGTYPE"),

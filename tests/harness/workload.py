@@ -29,6 +29,7 @@ class Workload:
         self._prefix = prefix
         self._clock = clock
         makers = [self._add_many, self._add, self._update, self._remove, self._pop, self._store]
+        makers += [self._add_many, self._move, self._store_from_set]
         self._commands = itertools.chain.from_iterable(
             self._pick(*makers)(self._pick(*WIDTHS)) for _ in itertools.count()
         )
@@ -85,6 +86,28 @@ class Workload:
             ("EXZMPOP", 2, other, key, end, "COUNT", count),
             ("EXBZMPOP", 0, 2, other, key, end, "COUNT", count),
         )
+
+    def _move(self, width):
+        keys, end = (self._key(width), self._key(width)), self._pick("MIN", "MAX")
+        count, members = ("COUNT", self._pick(1, 3, 70)), self._random.sample(MEMBERS, 30)
+        condition = self._pick("", "NX", "XX").split()
+        yield "EXZADD", keys[0], self._score(width), self._member()  # So that nothing blocks.
+        yield self._pick(
+            ("EXZMOVE", *keys, end, *count),
+            ("EXZMOVE", *keys, "BYSCORE", self._score(width), self._number()),
+            ("EXBZMOVE", *keys, end, 0, *count),
+            ("EXZMOVEMEMBER", *keys, *condition, "MEMBERS", len(members), *members),
+        )
+
+    def _store_from_set(self, width):
+        name, members = f"{self._prefix}set", self._random.sample(MEMBERS, self._pick(5, 200))
+        command = self._pick("EXZUNIONSTORE", "EXZINTERSTORE", "EXZDIFFSTORE")
+        key = self._key(width)
+        counted = (self._key(1), 2, name, key)
+        yield "SADD", name, *members
+        yield "EXZADD", key, self._score(width), self._member()  # So that the width is kept.
+        yield command, self._key(width), 2, key, name
+        yield self._pick(("DEL", name), ("EXZINTERSTORE", *counted, "AGGREGATE", "COUNT"))
 
     def _store(self, width):
         out, first, second = (self._key(width) for _ in range(3))
@@ -173,8 +196,13 @@ class Writer:
 def contents(server, pattern="*"):
     """Each key's rows, with the dense ranks that a reload has to work out anew."""
     with server.client(protocol=2, text=True) as client:
-        keys = client("KEYS", pattern)
-        return {key: client("EXZPAGE", key, 0, 2**32, "TIES", "DENSE") for key in keys}
+
+        def read(key):
+            if client("TYPE", key) == "set":
+                return sorted(client("SMEMBERS", key))
+            return client("EXZPAGE", key, 0, 2**32, "TIES", "DENSE")
+
+        return {key: read(key) for key in client("KEYS", pattern)}
 
 
 def state(server):

@@ -61,6 +61,15 @@ def test_a_store_needs_to_write_its_destination_and_read_its_inputs(is_allowed, 
     assert is_allowed(call.words, f"%W~{destination}", *(f"%R~{key}" for key in inputs))
 
 
+@pytest.mark.needs("acl_read_write_patterns")
+@each_call([call for call in TYPICAL_CALLS if call.command.kind == "move"])
+def test_a_move_needs_to_read_and_write_its_source_and_write_its_destination(is_allowed, call):
+    source, destination = call.keys
+    assert is_allowed(call.words, f"~{source}", f"%W~{destination}")
+    assert not is_allowed(call.words, f"~{source}", f"%R~{destination}")
+    assert not is_allowed(call.words, f"%R~{source}", f"~{destination}")
+
+
 @pytest.mark.parametrize("numkeys", ["+2", "02", " 2", "2 ", "2.0", "0x2", 2**32 + 2, 2**64 + 2])
 def test_an_odd_spelling_of_numkeys_reaches_no_forbidden_key(server, db, is_allowed, numkeys):
     assert not is_allowed(["EXZUNION", 2, "a", "b"], "~a", "~out")
@@ -85,8 +94,13 @@ def test_denying_the_write_category(is_allowed, call):
 
 @pytest.mark.needs("module_acl_categories")
 def test_categories(db):
+    # Not ACL CAT, which omits the commands of modules on Redis 7.2 and 7.4.
     def ours_in(category):
-        return {name.upper() for name in db("ACL", "CAT", category)} & set(COMMANDS)
+        db("ACL", "SETUSER", "limited", "reset", "~*", f"+@{category}")
+        verdicts = db.pipeline(("ACL", "DRYRUN", "limited", *call.words) for call in TYPICAL_CALLS)
+        db("ACL", "DELUSER", "limited")
+        pairs = zip(TYPICAL_CALLS, verdicts, strict=True)
+        return {call.command.name for call, verdict in pairs if verdict == "OK"}
 
     writes = {name for name, command in COMMANDS.items() if command.writes}
     assert ours_in("sortedset") == set(COMMANDS)

@@ -1,32 +1,14 @@
-"""The blocking pops: who is woken, by what, and what is left behind."""
-
-from dataclasses import dataclass
+"""The blocking commands: who is woken, by what, and what is left behind."""
 
 import pytest
 
 from harness import payload, wait_until
 from harness.observers import block, blocked_clients
+from harness.pops import POPS
 from harness.sets import rows
 
 
-@dataclass
-class Pop:
-    name: str
-    end: str
-
-    def command(self, *keys, timeout=0):
-        if self.name == "EXBZMPOP":
-            return (self.name, timeout, len(keys), *keys, self.end)
-        return (self.name, *keys, timeout)
-
-    def reply(self, key, member, score):
-        return [key, [[member, score]]] if self.name == "EXBZMPOP" else [key, member, score]
-
-
-@pytest.fixture(
-    params=[Pop("EXBZPOPMIN", "MIN"), Pop("EXBZPOPMAX", "MAX"), Pop("EXBZMPOP", "MIN")],
-    ids=lambda pop: pop.name,
-)
+@pytest.fixture(params=POPS, ids=lambda pop: pop.name)
 def pop(request, server):
     wait_until(lambda: blocked_clients(server) == 0, "earlier tests' clients are gone")
     return request.param
@@ -177,6 +159,38 @@ def test_a_transaction_or_a_script_gets_nil_at_once(server, db, pop):
     assert db.pipeline([("MULTI",), pop.command("key"), ("EXEC",)])[-1] == [None]
     assert db("EVAL", "return redis.call(unpack(ARGV))", 1, "key", *pop.command("key")) is None
     assert_nobody_waits(server, db)
+
+
+def test_waiting_moves_pass_a_member_along_a_chain(server, db):
+    last = block(server, "EXBZPOPMIN", "third", 0)
+    movers = [
+        block(server, "EXBZMOVE", "second", "third", "MIN", 0),
+        block(server, "EXBZMOVE", "first", "second", "MAX", 0, "COUNT", 2),
+    ]
+    db("EXZADD", "first", 1, "a", 2, "b", 3, "c")
+    assert [mover.read() for mover in movers] == [[["b", "2"]], [["c", "3"], ["b", "2"]]]
+    assert last.read() == ["third", "b", "2"]
+    assert [rows(db, key) for key in ("first", "second", "third")] == [["a", "1"], ["c", "3"], []]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "error"), [("SET out x", "WRONGTYPE"), ("EXZADD out 1#2 x", "ERR score is not")]
+)
+def test_a_woken_move_that_cannot_deliver_leaves_the_member_to_the_next(server, db, spoil, error):
+    mover = block(server, "EXBZMOVE", "key", "out", "MIN", 0)
+    behind = block(server, "EXBZPOPMIN", "key", 0)
+    db(*spoil.split())
+    db("EXZADD", "key", 1, "m")
+    assert str(mover.read()).startswith(error)
+    assert behind.read() == ["key", "m", "1"]
+
+
+def test_a_move_waits_through_another_type_and_not_for_its_destination(server, db):
+    mover = block(server, "EXBZMOVE", "key", "out", "MIN", 0)
+    db.pipeline([("RPUSH", "key", "x"), ("DEL", "key"), ("EXZADD", "out", 2, "old")])
+    db("EXZADD", "key", 1, "m")
+    assert mover.read() == [["m", "1"]]
+    assert rows(db, "out") == ["m", "1", "old", "2"]
 
 
 def test_a_primary_that_turns_replica_releases_its_waiters(start_server):

@@ -97,6 +97,7 @@ def test_docs(db, command):
     assert docs["summary"]
     assert "O(" in docs["complexity"]
     assert docs["module"] == "exzset"
+    assert docs["since"] == ("0.2.0" if command.kind == "move" else "0.1.0")
     arguments = list(leaves_and_groups(docs["arguments"]))
     ((*_, key_specs, _),) = db("COMMAND", "INFO", command.name)
     keys = [argument["key_spec_index"] for argument in arguments if argument["type"] == "key"]

@@ -87,6 +87,27 @@ def test_effects_of_a_pop_that_had_to_wait(server, replica, db, command, pop, ad
     assert replica.digest() == server.digest()
 
 
+def test_effects_of_a_move_that_had_to_wait(server, replica, db):
+    waiter = block(server, "EXBZMOVE", "out", "a", "MAX", 0)
+    events, aof, watches = Events(server), AppendedCommands(server), Watches(server, ["a"])
+
+    db("EXZADD", "out", "5#5", "x")
+
+    assert waiter.read() == [["x", "5#5"]]
+    assert events.take() == [("exzadd", "out"), ("exzrem", "out"), ("del", "out"), ("exzadd", "a")]
+    assert aof.commands() == ["EXZADD out 5#5 x", "EXZMOVE out a MAX COUNT 1"]
+    assert watches.tripped() == {"a"}
+    wait_for_sync(replica, server)
+    assert replica.digest() == server.digest()
+
+
+def test_a_move_leaves_alone_a_destination_that_has_the_same_score(server, db):
+    db("EXZADD", "b", "1#1", "ann")
+    events, watches = Events(server), Watches(server, ["a", "b"])
+    assert db("EXZMOVE", "a", "b", "MIN") == [["ann", "1#1"]]
+    assert (events.take(), watches.tripped()) == ([("exzrem", "a")], {"a"})
+
+
 @each_call(WRITES)
 def test_events_are_in_class_z(server, db, call):
     events = Events(server, "z")

@@ -32,6 +32,7 @@ def test_the_totals_follow_every_kind_of_write(db):
     for _ in range(10):
         workload.run(db, 100)
         keys = db("KEYS", "*")
+        keys = [key for key in keys if db("TYPE", key) != "set"]
         expected = len(keys), sum(db("EXZCARD", key) for key in keys)
         wait_until(lambda goal=expected: totals(db)[:2] == goal, "replaced keys are freed")
     db("FLUSHALL", "SYNC")

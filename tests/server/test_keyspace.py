@@ -7,6 +7,7 @@ from harness.observers import Events
 from harness.samples import GOOD_CALLS, TYPICAL_CALLS, each_call, fill
 from harness.sets import LARGE, add_members, assert_sound, both_encodings, rows
 
+STORES = [call for call in TYPICAL_CALLS if call.command.kind == "store"]
 HOUR_MS = 3_600_000
 
 
@@ -107,7 +108,7 @@ def test_the_digest_ignores_how_a_set_came_about(db):
     assert digest_of(db, "fresh") == digest_of(db, "shrunk")
 
 
-@each_call([call for call in TYPICAL_CALLS if call.command.kind in ("grow", "shrink")])
+@each_call([call for call in TYPICAL_CALLS if call.command.kind in ("grow", "move", "shrink")])
 def test_a_write_keeps_the_ttl(db, call):
     fill(db)
     db("PEXPIRE", "a", HOUR_MS)
@@ -123,7 +124,28 @@ def test_the_ttl_survives_changes_of_encoding(db):
     assert db("PTTL", "key") > 0
 
 
-@each_call([call for call in TYPICAL_CALLS if call.command.kind == "store"])
+@each_call(STORES)
+@pytest.mark.parametrize("old", ["a", "native", "text"])
+def test_a_store_keeps_the_count_of_accesses(server, db, call, old):
+    server.configure({"maxmemory-policy": "allkeys-lfu", "lfu-decay-time": 0})
+    fill(db)
+    db("RESTORE", "out", 0, db("DUMP", old), "FREQ", 100)
+    db(*call.words)
+    assert db("OBJECT", "FREQ", "out") in (100, 101)
+
+
+@pytest.mark.needs("new_key_event")
+@each_call(STORES)
+def test_a_store_announces_a_new_key_only_if_there_was_none(server, db, call):
+    fill(db)
+    events = Events(server, "n")
+    db(*call.words)
+    assert events.take() == [("new", "out")]
+    db(*call.words)
+    assert events.take() == []
+
+
+@each_call(STORES)
 def test_a_store_drops_the_ttl(db, call):
     fill(db)
     db("EXZADD", "out", 1, "old")
@@ -151,11 +173,14 @@ def no_active_expiry(db):
 
 @each_call([call for call in GOOD_CALLS if "a" in call.keys and "EXZUPDATE" not in call.words])
 def test_an_expired_key_that_is_still_stored_counts_as_missing(server, db, no_active_expiry, call):
+    # A blocking command must not wait for ever for the missing key.
+    words = ["0.001" if call.command.blocks and word == "0" else word for word in call.words]
+
     def outcome_after(*removal):
         db("FLUSHALL")
         fill(db)
         db.pipeline(removal)
-        return db(*call.words), db("EXISTS", "a"), server.digest()
+        return db(*words), db("EXISTS", "a"), server.digest()
 
     expired = outcome_after(("PEXPIRE", "a", 1), ("DEBUG", "SLEEP", 0.003))
     assert expired == outcome_after(("DEL", "a"))
