@@ -1,7 +1,8 @@
 //! The keys that a union, intersection, difference or join reads.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
 
 use crate::error::{Error, Result, ScoreFault};
 use crate::host::{Arg, Args, Db, Source};
@@ -29,7 +30,7 @@ impl<'a> Inputs<'a> {
     }
 
     pub fn open_named(names: &[Arg<'a>], db: &'a Db) -> Result<Self> {
-        let (mut sources, mut named, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut sources, mut named, mut places) = (Vec::new(), Vec::new(), HashMap::default());
         for &name in names {
             named.push(match places.entry(name.bytes()) {
                 Entry::Occupied(place) => *place.get(),
