@@ -41,7 +41,8 @@ def test_the_node_survives_them_beside_writes(start_server, later):
             batches = itertools.repeat([[command] * 50])
             writers.append(stack.enter_context(Writer(node.client().pipeline, batches)))
         for writer in writers:
-            writer.wait_for_more(100)
+            # Several times what it takes to crash either server with the flag `getkeys-api`.
+            writer.wait_for_more(15 if node.flavour == "valkey" else 100)
 
     increments = 50 * sum(len(writer.acknowledged) for writer in writers[1::2])
     assert node.admin.info("stats")["io_threaded_reads_processed"] > 0

@@ -230,7 +230,7 @@ CALLS = [
     Call("EXBZMOVE a b MAX 0 COUNT 2", "exzrem a, exzadd b", "EXZMOVE a b MAX COUNT 2"),
     Call("EXBZMOVE solo a MIN 0", "exzrem solo, del solo, exzadd a", "EXZMOVE solo a MIN COUNT 1"),
     Call("EXBZMOVE none a MIN 0.001"),
-    Call("EXBZMOVE none a MIN 0 COUNT 0"),
+    Call("EXBZMOVE none out MIN 0 COUNT 0"),
     Call("EXBZMOVE none none MIN 0"),
     Call("EXBZMOVE a text MIN 0", error="WRONGTYPE"),
     Call("EXZMOVEMEMBER a b MEMBERS 3 bob nobody ann", "exzrem a, exzadd b"),
