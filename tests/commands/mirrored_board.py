@@ -64,9 +64,11 @@ class MirroredBoard:
         self._drop([member for member, score in self.scores.items() if low < score <= high])
 
     def remove_by_lex(self):
-        bounds = ["[" + member for member in sorted(self.rng.sample(self.candidates, 2))]
+        low, high = sorted(self.rng.sample(self.candidates, 2))
+        bounds = ["[" + low, "[" + high]
         # With mixed scores only the server knows which members the bounds select.
-        self._drop(self.db("EXZRANGEBYLEX", KEY, *bounds))
+        selected = self.db("EXZRANGEBYLEX", KEY, *bounds)
+        self._drop([member for member in selected if low <= member <= high])
         self.db("EXZREMRANGEBYLEX", KEY, *bounds)
 
     def store_union(self):
