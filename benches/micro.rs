@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use divan::Bencher;
 use exzset::score::{Format, PackedBuf, Score, ScoreBound, Text, nan_to_zero};
-use exzset::zset::{self, Aggregate, Direction, Entry, Ties, Weighted, ZSet};
+use exzset::zset::{self, Aggregate, Direction, Member, Ties, Weighted, ZSet};
 
 const SCORES: [&str; 4] = ["73", "42#815003#61207", "500#-1766188800123", "0.1#2.675#1e-9"];
 const SIZES: [usize; 3] = [100, 10_000, 1_000_000];
@@ -47,7 +47,7 @@ fn anyone(size: usize) -> String {
 fn board(members: std::ops::Range<usize>) -> ZSet {
     let mut set = ZSet::new(3);
     for number in members {
-        set.insert(Entry { score: random_score().pack().get(), member: name(number).as_bytes() });
+        set.insert(Member::new(name(number).as_bytes()), random_score().pack().get());
     }
     set
 }
@@ -56,7 +56,7 @@ fn board(members: std::ops::Range<usize>) -> ZSet {
 fn update(bencher: Bencher, size: usize) {
     let mut set = board(0..size);
     bencher.with_inputs(|| (random_score().pack(), anyone(size))).bench_local_refs(
-        |(score, member)| set.insert(Entry { score: score.get(), member: member.as_bytes() }),
+        |(score, member)| set.insert(Member::new(member.as_bytes()), score.get()),
     );
 }
 
@@ -65,8 +65,8 @@ fn remove_and_add(bencher: Bencher, size: usize) {
     let mut set = board(0..size);
     bencher.with_inputs(|| (random_score().pack(), anyone(size))).bench_local_refs(
         |(score, member)| {
-            set.remove(member.as_bytes());
-            set.insert(Entry { score: score.get(), member: member.as_bytes() })
+            set.remove(Member::new(member.as_bytes()));
+            set.insert(Member::new(member.as_bytes()), score.get())
         },
     );
 }
@@ -75,8 +75,13 @@ fn remove_and_add(bencher: Bencher, size: usize) {
 fn dense_rank(bencher: Bencher, size: usize) {
     let set = board(0..size);
     bencher.with_inputs(|| anyone(size)).bench_local_refs(|member| {
-        let (rank, score) = set.rank(member.as_bytes())?;
-        Some(set.rank_with_ties(rank, score, Direction::Descending, Ties::Dense))
+        let (rank, found) = set.rank(member.as_bytes())?;
+        Some(set.rank_with_ties(
+            rank,
+            found.owned_score().get(),
+            Direction::Descending,
+            Ties::Dense,
+        ))
     });
 }
 

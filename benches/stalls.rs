@@ -6,7 +6,7 @@
 use std::time::{Duration, Instant};
 
 use exzset::score::{PackedBuf, nan_to_zero};
-use exzset::zset::{Entry, ZSet};
+use exzset::zset::{Member, ZSet};
 
 const MEMBERS: usize = 10_000_000;
 const PASSES: usize = 3;
@@ -29,13 +29,11 @@ fn main() {
                 [100, 1_000_000, 100_000].map(|end| nan_to_zero(rng.u32(..end).into())),
             );
             let member = format!("player:{number:09}");
-            timed(least, || {
-                _ = set.insert(Entry { score: score.get(), member: member.as_bytes() })
-            });
+            timed(least, || _ = set.insert(Member::new(member.as_bytes()), score.get()));
         }
         for (number, least) in leaving.iter().zip(&mut removals) {
             let member = format!("player:{number:09}");
-            timed(least, || assert!(set.remove(member.as_bytes())));
+            timed(least, || assert!(set.remove(Member::new(member.as_bytes()))));
         }
     }
     for (name, mut times) in [("add", adds), ("remove", removals)] {

@@ -99,12 +99,12 @@ impl Set {
 
     fn entries(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        for entry in self.borrow().all(Direction::Ascending) {
+        self.borrow().all(Direction::Ascending).for_each(|entry| {
             for part in [entry.score.bytes(), entry.member] {
                 bytes.extend_from_slice(&part.len().to_ne_bytes());
                 bytes.extend_from_slice(part);
             }
-        }
+        });
         bytes
     }
 

@@ -6,7 +6,7 @@ use crate::error::{Error, Result, ScoreFault};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply};
 use crate::score::{Packed, PackedBuf, Score, require_whole};
-use crate::zset::{Entry, Written, ZSet};
+use crate::zset::{Entry, Member, MemberEntry, Writes, Written, ZSet};
 
 pub const ADD: Command = Command {
     name: "exzadd",
@@ -47,28 +47,25 @@ fn add(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         let [[increment, member]] = pairs else { return Err(Error::IncrWithManyPairs) };
         return increment_member(name, increment.bytes(), member.bytes(), conditions, db, reply);
     }
-    let mut scores = PackedBuf::default();
-    let dims = parse_scores(pairs, &mut scores)?;
+    let mut writes = Writes::default();
+    let dims = parse_pairs(pairs, &mut writes)?;
 
     let mut key = db.write(name)?;
     let set = key.set_or_new(dims);
     require_whole(dims, set.dims())?;
-    if !set.has_room_for(pairs.iter().map(|[_, member]| member.bytes())) {
+    let count_new = || writes.entries().filter(|new| set.find(new.member).is_none()).count();
+    if !set.has_room_for(pairs.len(), count_new) {
         return Err(Error::TooManyMembers);
     }
     let (mut added, mut changed) = (0, 0);
-    let mut rest = scores.get();
-    for (index, [_, member]) in pairs.iter().enumerate() {
-        let score = if index + 1 == pairs.len() { rest } else { rest.split_off_first(dims) };
-        let entry = Entry { score, member: member.bytes() };
-        if conditions.are_none() || conditions.allow(set.score(entry.member), entry.score) {
-            match set.insert(entry) {
-                Written::Added => added += 1,
-                Written::Changed => changed += 1,
-                Written::Unchanged => {}
-            }
-        }
-    }
+    let allow = |new: Entry, old: &MemberEntry| {
+        conditions.are_none()
+            || conditions.allow(old.score().as_ref().map(PackedBuf::get), new.score)
+    };
+    set.insert_all(&writes, allow, |_, written| {
+        added += usize::from(written == Written::Added);
+        changed += usize::from(written == Written::Changed);
+    });
     if added + changed > 0 {
         key.commit(c"exzadd", Replay::Verbatim);
     }
@@ -81,16 +78,20 @@ fn starts_with_digit(args: &Args) -> bool {
     args.rest().first().is_some_and(|next| next.bytes().first().is_some_and(u8::is_ascii_digit))
 }
 
-/// Packs the pairs' scores one after another, and returns the dimensions that they all have.
-fn parse_scores(pairs: &[[Arg; 2]], scores: &mut PackedBuf) -> Result<usize> {
-    let first = scores.push_text(pairs[0][0].bytes())?;
-    for [score, _] in &pairs[1..] {
-        let other = scores.push_text(score.bytes())?;
+/// Returns the dimensions that the scores all have.
+#[inline]
+fn parse_pairs(pairs: &[[Arg; 2]], writes: &mut Writes) -> Result<usize> {
+    let (mut score, mut dims) = (PackedBuf::default(), None);
+    for [text, member] in pairs {
+        score.clear();
+        let other = score.push_text(text.bytes())?;
+        let first = *dims.get_or_insert(other);
         if other != first {
             return Err(ScoreFault::MixedScores { first, other }.into());
         }
+        writes.push(Entry { score: score.get(), member: member.bytes() });
     }
-    Ok(first)
+    Ok(dims.unwrap_or_default())
 }
 
 pub const INCRBY: Command = Command {
@@ -140,16 +141,18 @@ pub fn rescore(
     new_score: impl FnOnce(Option<Packed>) -> Result<Score>,
     reply: &mut Reply,
 ) -> Result<Option<PackedBuf>> {
-    let old = set.score(member);
+    let entry = set.entry(Member::new(member));
+    let old = entry.score();
+    let old = old.as_ref().map(PackedBuf::get);
     let new = if conditions.allow_member(old) { Some(new_score(old)?.pack()) } else { None };
     let Some(new) = new.filter(|new| conditions.allow(old, new.get())) else {
         reply.nil();
         return Ok(None);
     };
-    if !set.has_room_for([member].into_iter()) {
+    if !entry.has_room() {
         return Err(Error::TooManyMembers);
     }
-    let written = set.insert(Entry { score: new.get(), member });
+    let written = entry.insert(new.get());
     reply.score(new.get());
     Ok((written != Written::Unchanged).then_some(new))
 }

@@ -1,12 +1,14 @@
 //! Rows with ranks: a page, a member's surroundings, a list of friends.
 
+use std::ops::Range;
+
 use super::rank::{TIES, ties_and_flag};
 use super::selection::window;
 use super::{KEY, MEMBER, READ_KEY, REV};
 use crate::error::Result;
 use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply};
-use crate::zset::{Direction, Entry, Ties};
+use crate::zset::{Direction, Entry, Scratch, Ties, ZSet};
 
 pub const PAGE: Command = Command {
     name: "exzpage",
@@ -24,7 +26,7 @@ fn page(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, offset, count) = (args.key()?, args.count("offset")?, args.count("count")?);
     let (direction, ties) = board_order(args)?;
     match db.read(name)? {
-        Some(set) => reply_rows(reply, set.rows(window(offset, count, set.len()), direction, ties)),
+        Some(set) => reply_rows(reply, &set, window(offset, count, set.len()), direction, ties),
         None => reply.array(0),
     }
     Ok(())
@@ -49,7 +51,7 @@ fn around(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     {
         let position = direction.position(rank, set.len());
         let positions = position.saturating_sub(before)..window(position + 1, after, set.len()).end;
-        reply_rows(reply, set.rows(positions, direction, ties));
+        reply_rows(reply, &set, positions, direction, ties);
     } else {
         reply.array(0);
     }
@@ -75,13 +77,20 @@ fn among(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         reply.array(0);
         return Ok(());
     };
-    let find = |member| set.rank(member).map(|(rank, score)| (rank, Entry { score, member }));
-    let mut found: Vec<_> = members.iter().filter_map(|member| find(member.bytes())).collect();
-    found.sort_unstable_by_key(|&(rank, _)| direction.position(rank, set.len()));
-    found.dedup_by_key(|&mut (rank, _)| rank);
-    let with_ties =
-        |&(rank, entry): &(_, Entry<'_>)| set.rank_with_ties(rank, entry.score, direction, ties);
-    reply_rows(reply, found.iter().map(|row| (with_ties(row), row.1)));
+    let mut found = Vec::with_capacity(members.len());
+    set.find_each(members.iter().map(|member| member.bytes()), |_, entry, _| {
+        entry.prefetch_rank();
+        found.push(entry);
+    });
+    let mut rows: Vec<_> = found.into_iter().map(|found| (found.rank(), found)).collect();
+    rows.sort_unstable_by_key(|&(rank, _)| direction.position(rank, set.len()));
+    rows.dedup_by_key(|&mut (rank, _)| rank);
+    reply.array(rows.len());
+    let mut scratch = Scratch::default();
+    for (rank, found) in rows {
+        let entry = found.entry(&mut scratch);
+        reply_row(reply, set.rank_with_ties(rank, entry.score, direction, ties), entry);
+    }
     Ok(())
 }
 
@@ -90,11 +99,19 @@ fn board_order(args: &mut Args) -> Result<(Direction, Ties)> {
     Ok((if reversed { Direction::Descending } else { Direction::Ascending }, ties))
 }
 
-fn reply_rows<'a>(reply: &mut Reply, rows: impl ExactSizeIterator<Item = (usize, Entry<'a>)>) {
-    reply.array(rows.len());
-    for (rank, entry) in rows {
-        reply.array(3);
-        reply.count(rank);
-        reply.entry(entry);
-    }
+fn reply_rows(
+    reply: &mut Reply,
+    set: &ZSet,
+    positions: Range<usize>,
+    direction: Direction,
+    ties: Ties,
+) {
+    reply.array(positions.len());
+    set.rows(positions, direction, ties, |rank, entry| reply_row(reply, rank, entry));
+}
+
+fn reply_row(reply: &mut Reply, rank: usize, entry: Entry) {
+    reply.array(3);
+    reply.count(rank);
+    reply.entry(entry);
 }

@@ -52,7 +52,7 @@ impl Conditions {
     }
 
     /// Whether a member that has the score `old`, or is new, may be written at all.
-    pub fn allow_member(self, old: Option<Packed>) -> bool {
+    pub fn allow_member<T>(self, old: Option<T>) -> bool {
         if old.is_some() { !self.only_new } else { !self.only_existing }
     }
 

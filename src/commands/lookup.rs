@@ -6,6 +6,7 @@ use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Reply};
 use crate::limits;
 use crate::score::{PackedBuf, dimension_index};
+use crate::zset::Scratch;
 
 pub const CARD: Command = Command {
     name: "exzcard",
@@ -42,7 +43,9 @@ fn score(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let set = db.read(name)?;
     let dims = set.as_ref().map_or(limits::DIMENSIONS, |set| set.dims());
     let index = dimension.map(|dimension| dimension_index(dimension, dims)).transpose()?;
-    match (set.as_ref().and_then(|set| set.score(member)), index) {
+    let mut scratch = Scratch::default();
+    let found = set.as_ref().and_then(|set| set.find(member));
+    match (found.map(|found| found.score(&mut scratch)), index) {
         (Some(score), Some(index)) => {
             reply.score(PackedBuf::from_iter(score.dimensions().nth(index)).get())
         }
@@ -63,9 +66,15 @@ pub const MSCORE: Command = Command {
     handler: |args, db, reply| {
         let set = db.read(args.key()?)?;
         reply.array(args.rest().len());
-        for member in args.rest() {
-            reply.score_or_nil(set.as_ref().and_then(|set| set.score(member.bytes())));
+        let mut answered = 0;
+        if let Some(set) = set {
+            set.find_each(args.rest().iter().map(|member| member.bytes()), |number, _, score| {
+                (answered..number).for_each(|_| reply.nil());
+                reply.score(score);
+                answered = number + 1;
+            });
         }
+        (answered..args.rest().len()).for_each(|_| reply.nil());
         Ok(())
     },
 };

@@ -73,6 +73,9 @@ const FIRST_COMMANDS: &[Command] = &[
     panic_probe::PANIC,
 ];
 
+/// The members that a write names.
+type Members<'a> = smallvec::SmallVec<[crate::zset::Member<'a>; 2]>;
+
 const READ_KEY: &[Keys] = &[Keys::At(1, Access::Read)];
 const STORE_FROM_COUNTED_KEYS: &[Keys] =
     &[Keys::At(1, Access::Overwrite), Keys::Counted(2, Access::Read)];

@@ -9,7 +9,7 @@ use super::{DESTINATION, MAX, MEMBER, MIN, SOURCE};
 use crate::error::{Error, Result, ScoreFault};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply};
-use crate::zset::{Direction, Entry, Written, ZSet};
+use crate::zset::{Direction, Member, Scratch, Written, ZSet};
 
 pub const MOVE: Command = Command {
     name: "exzmove",
@@ -144,51 +144,48 @@ impl Move<'_> {
         if from.dims() != to.dims() {
             return Err(ScoreFault::MoveMismatch { from: from.dims(), to: to.dims() }.into());
         }
-        let destination_changed;
-        match self.choice {
-            Choice::Run { ref range, direction, count } => {
-                let all = range.as_ref().map_or(Ok(0..from.len()), |range| range.ranks(from))?;
-                let first = direction.ranks(0..count.min(all.len()), all.len());
-                let ranks = all.start + first.start..all.start + first.end;
-                if ranks.is_empty() {
-                    return Ok(false);
-                }
-                destination_changed =
-                    deliver(|| from.entries(ranks.clone(), direction), to, reply)?;
-                from.remove_ranks(ranks);
-            }
-            Choice::Named { members, conditions } => {
-                let mut seen = HashSet::new();
-                let mut members: Vec<_> = members.iter().map(|member| member.bytes()).collect();
-                members.retain(|&member| {
-                    from.score(member).is_some()
-                        && conditions.allow_member(to.score(member))
-                        && seen.insert(member)
-                });
-                if members.is_empty() {
-                    return Ok(false);
-                }
-                let entry =
-                    |&member| Entry { score: from.score(member).expect("it is there"), member };
-                destination_changed = deliver(|| members.iter().map(entry), to, reply)?;
-                members.iter().for_each(|member| _ = from.remove(member));
-            }
+        let ranks = self.choice.ranks(from, to)?;
+        if ranks.is_empty() {
+            return Ok(false);
+        }
+        let mut scratch = Scratch::default();
+        let is_new = |&&rank: &&usize| to.find(from.at(rank).entry(&mut scratch).member).is_none();
+        if !to.has_room_for(ranks.len(), || ranks.iter().filter(is_new).count()) {
+            return Err(Error::TooManyMembers);
+        }
+        let mut destination_changed = false;
+        reply.array(ranks.len());
+        from.each_at(&ranks, |entry| {
+            let written = to.insert(Member::new(entry.member), entry.score);
+            destination_changed |= written != Written::Unchanged;
+            reply.pair(entry);
+        });
+        let mut ranks = ranks;
+        ranks.sort_unstable();
+        for run in ranks.chunk_by(|low, high| low + 1 == *high).rev() {
+            from.remove_ranks(run[0]..run[0] + run.len());
         }
         keys.commit(c"exzrem", destination_changed.then_some(c"exzadd"), self.replay);
         Ok(true)
     }
 }
 
-/// Puts the entries into `set` and replies with them. Returns whether that changed it.
-fn deliver<'a, Entries: ExactSizeIterator<Item = Entry<'a>>>(
-    entries: impl Fn() -> Entries,
-    set: &mut ZSet,
-    reply: &mut Reply,
-) -> Result<bool> {
-    if !set.has_room_for(entries().map(|entry| entry.member)) {
-        return Err(Error::TooManyMembers);
+impl Choice<'_> {
+    /// The ranks in the source, in the order of selection.
+    fn ranks(&self, from: &ZSet, to: &ZSet) -> Result<Vec<usize>> {
+        Ok(match *self {
+            Self::Run { ref range, direction, count } => {
+                let all = range.as_ref().map_or(Ok(0..from.len()), |range| range.ranks(from))?;
+                let rank = |position| all.start + direction.position(position, all.len());
+                (0..count.min(all.len())).map(rank).collect()
+            }
+            Self::Named { members, conditions } => {
+                let mut seen = HashSet::new();
+                let members = members.iter().map(|member| member.bytes());
+                let allowed = members.filter(|name| conditions.allow_member(to.find(name)));
+                let ranks = allowed.filter_map(|name| Some(from.rank(name)?.0));
+                ranks.filter(|&rank| seen.insert(rank)).collect()
+            }
+        })
     }
-    let mut changed = false;
-    reply.pairs(entries().inspect(|&entry| changed |= set.insert(entry) != Written::Unchanged));
-    Ok(changed)
 }

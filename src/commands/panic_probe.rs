@@ -3,7 +3,7 @@
 use super::KEY;
 use crate::host::syntax::{Access, Command, Effect, Keys};
 use crate::score::Score;
-use crate::zset::Entry;
+use crate::zset::Member;
 
 pub const PANIC: Command = Command {
     name: "exzpanic",
@@ -17,7 +17,7 @@ pub const PANIC: Command = Command {
     handler: |args, db, _| {
         let mut key = db.write(args.key()?)?;
         let set = key.set_or_new(1);
-        set.insert(Entry { score: Score::zero(set.dims()).pack().get(), member: b"half-written" });
+        set.insert(Member::new(b"half-written"), Score::zero(set.dims()).pack().get());
         panic!("the panic probe was called");
     },
 };

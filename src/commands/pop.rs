@@ -182,7 +182,8 @@ impl Pop {
             Shape::KeyThenPairs => {
                 reply.array(2);
                 reply.bytes(name.bytes());
-                reply.pairs(entries);
+                reply.array(count);
+                entries.for_each(|entry| reply.pair(entry));
             }
         }
         set.remove_ranks(ranks);

@@ -8,7 +8,7 @@ use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply, settings};
 use crate::limits;
 use crate::score::Text;
-use crate::zset::{Direction, ZSet};
+use crate::zset::{Direction, Scratch, ZSet};
 
 pub const RANDMEMBER: Command = Command {
     name: "exzrandmember",
@@ -26,7 +26,8 @@ fn random_member(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> 
     let name = args.key()?;
     if args.is_empty() {
         match db.read(name)? {
-            Some(set) => reply.bytes(set.at(fastrand::usize(..set.len())).member),
+            Some(set) => reply
+                .bytes(set.at(fastrand::usize(..set.len())).entry(&mut Scratch::default()).member),
             None => reply.nil(),
         }
         return Ok(());
@@ -49,7 +50,7 @@ fn random_member(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> 
             } else {
                 distinct_ranks(set.len(), count)
             };
-            reply.entries(ranks.iter().map(|&rank| set.at(rank)), with_scores);
+            set.each_at(&ranks, reply.flat(ranks.len(), with_scores));
         }
     }
     Ok(())
@@ -72,9 +73,9 @@ fn distinct_ranks(len: usize, count: usize) -> Vec<usize> {
 fn repeating_ranks(set: &ZSet, count: usize, with_scores: bool) -> Result<Vec<usize>> {
     let mut ranks: Vec<_> = (0..count).map(|_| fastrand::usize(..set.len())).collect();
     ranks.sort_unstable();
-    let (mut text, mut bytes) = (Text::default(), 0);
+    let (mut text, mut scratch, mut bytes) = (Text::default(), Scratch::default(), 0);
     for repeats in ranks.chunk_by(usize::eq) {
-        let entry = set.at(repeats[0]);
+        let entry = set.at(repeats[0]).entry(&mut scratch);
         let score_len =
             if with_scores { text.set(entry.score, settings::score_format()).len() } else { 0 };
         bytes += repeats.len() * (entry.member.len() + score_len);

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply};
 use crate::score::{PackedBuf, require_prefix, require_whole};
-use crate::zset::{Direction, Entry, Ties};
+use crate::zset::{Direction, Entry, Scratch, Ties};
 
 pub const TIES: Part =
     Part::one_of("ties", &[Part::word("ORDINAL"), Part::word("SHARED"), Part::word("DENSE")])
@@ -53,11 +53,13 @@ fn rank(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Re
     let (ties, with_score) = ties_and_flag(args, "WITHSCORE")?;
 
     let set = db.read(name)?;
-    let Some((set, (rank, score))) = set.as_ref().and_then(|set| Some((set, set.rank(member)?)))
+    let Some((set, (rank, found))) = set.as_ref().and_then(|set| Some((set, set.rank(member)?)))
     else {
         reply.nil();
         return Ok(());
     };
+    let mut scratch = Scratch::default();
+    let score = found.score(&mut scratch);
     let rank = set.rank_with_ties(rank, score, direction, ties);
     if with_score {
         reply.array(2);

@@ -3,10 +3,11 @@
 use std::ffi::CStr;
 
 use super::selection::{By, Selection};
-use super::{KEY, MAX, MEMBER, MIN, START, STOP};
+use super::{KEY, MAX, MEMBER, MIN, Members, START, STOP};
 use crate::error::Result;
 use crate::host::syntax::{Access, Command, Effect, Keys};
 use crate::host::{Args, Db, Replay, Reply};
+use crate::zset::Member;
 
 pub const REM: Command = Command {
     name: "exzrem",
@@ -22,9 +23,8 @@ pub const REM: Command = Command {
 
 fn remove(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let mut key = db.write(args.key()?)?;
-    let removed = key
-        .set_mut()
-        .map_or(0, |set| args.rest().iter().filter(|member| set.remove(member.bytes())).count());
+    let members: Members = args.rest().iter().map(|member| Member::new(member.bytes())).collect();
+    let removed = key.set_mut().map_or(0, |set| set.remove_all(&members));
     if removed > 0 {
         key.commit(c"exzrem", Replay::Verbatim);
     }
@@ -67,13 +67,12 @@ fn remove_range(
 ) -> Result<()> {
     let (name, selection) = (args.key()?, Selection::take(args, by)?);
     let mut key = db.write(name)?;
-    let ranks = key.set().map_or(Ok(0..0), |set| selection.ranks(set))?;
-    reply.count(ranks.len());
-    if let Some(set) = key.set_mut()
-        && !ranks.is_empty()
-    {
-        set.remove_ranks(ranks);
+    let parts = key.set().map_or(Ok(Vec::new()), |set| selection.ranks_to_remove(set))?;
+    let removed = parts.iter().map(ExactSizeIterator::len).sum();
+    if let Some(set) = key.set_mut().filter(|_| removed > 0) {
+        parts.into_iter().rev().for_each(|ranks| set.remove_ranks(ranks));
         key.commit(event, Replay::Verbatim);
     }
+    reply.count(removed);
     Ok(())
 }

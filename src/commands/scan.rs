@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply};
 use crate::pattern::Pattern;
+use crate::zset::Scratch;
 
 const DEFAULT_COUNT: usize = 10;
 
@@ -47,11 +48,13 @@ fn scan(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
 
     let set = db.read(name)?;
     let (next, mut entries) = set.as_ref().map(|set| set.scan(cursor, count)).unwrap_or_default();
+    let mut scratch = Scratch::default();
     if let Some(pattern) = pattern {
-        entries.retain(|entry| pattern.matches(entry.member));
+        entries.retain(|found| pattern.matches(found.entry(&mut scratch).member));
     }
     reply.array(2);
     reply.bytes(itoa::Buffer::new().format(next).as_bytes());
-    reply.entries(entries.into_iter(), with_scores);
+    let mut add = reply.flat(entries.len(), with_scores);
+    entries.iter().for_each(|found| add(found.entry(&mut scratch)));
     Ok(())
 }

@@ -60,6 +60,14 @@ impl<'a> Selection<'a> {
             Self::Members(min, max) => set.ranks_by_lex(min, max),
         })
     }
+
+    /// Like `ranks`, less any member whose name is outside the bounds. The parts ascend.
+    pub fn ranks_to_remove(&self, set: &ZSet) -> Result<Vec<Range<usize>>> {
+        match *self {
+            Self::Members(min, max) => Ok(set.ranks_within_lex(min, max)),
+            _ => Ok(vec![self.ranks(set)?]),
+        }
+    }
 }
 
 /// `count` of `len` positions from `offset` on, cut at the end.

@@ -47,7 +47,7 @@ fn update(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let dims = match (key.set().map(|set| set.dims()), given_dims) {
         (Some(key), Some(given)) if key != given => return Err(Error::DimsMismatch { key, given }),
         (Some(dims), _) | (None, Some(dims)) => dims,
-        (None, None) if conditions.allow_member(None) => return Err(Error::DimsNeeded),
+        (None, None) if conditions.allow_member(None::<Packed>) => return Err(Error::DimsNeeded),
         (None, None) => limits::DIMENSIONS,
     };
     for change in &changes {

@@ -12,15 +12,15 @@ const BATCH_BYTES: usize = 1 << 20;
 
 pub fn rewrite(io: &mut Io, key: Arg, set: &ZSet) {
     let (mut entries, mut text) = (set.all(Direction::Ascending), Text::default());
-    while entries.len() > 0 {
-        let (mut arguments, mut bytes) = (Strings::default(), 0);
-        for entry in entries.by_ref().take(BATCH_MEMBERS) {
+    while entries.remaining() > 0 {
+        let (mut arguments, mut members, mut bytes) = (Strings::default(), 0, 0);
+        while members < BATCH_MEMBERS
+            && bytes < BATCH_BYTES
+            && let Some(entry) = entries.next_entry()
+        {
             arguments.push(text.set(entry.score, Format::Compatible));
             arguments.push(entry.member);
-            bytes += entry.member.len();
-            if bytes >= BATCH_BYTES {
-                break;
-            }
+            (members, bytes) = (members + 1, bytes + entry.member.len());
         }
         io.write_command(c"EXZADD", key, &arguments);
     }

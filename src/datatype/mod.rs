@@ -83,10 +83,10 @@ unsafe extern "C" fn digest(digest: *mut RedisModuleDigest, value: *mut c_void) 
     let mut text = Text::default();
     // Text and not packed bytes, so that the digest does not depend on the release.
     let contents = |add: &mut dyn FnMut(&[u8])| {
-        for entry in set.all(Direction::Ascending) {
+        set.all(Direction::Ascending).for_each(|entry| {
             add(entry.member);
             add(text.set(entry.score, Format::Compatible));
-        }
+        });
     };
     // SAFETY: the digest is that of this callback.
     unsafe { digest_sequence(digest, contents) };

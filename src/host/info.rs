@@ -9,34 +9,42 @@ use redis_module::raw::RedisModuleInfoCtx;
 use super::{LoadError, Loader, OK, settings};
 use crate::zset::ZSet;
 
+const COUNTS: usize = 3;
+type Counters = [AtomicUsize; COUNTS];
+
 const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "\0");
 
-static KEYS: AtomicUsize = AtomicUsize::new(0);
-static MEMBERS: AtomicUsize = AtomicUsize::new(0);
-static BYTES: AtomicUsize = AtomicUsize::new(0);
+/// What values have brought and taken away, on any thread.
+static WHOLE_VALUES: Counters = [const { AtomicUsize::new(0) }; COUNTS];
+/// What writes have changed. They hold the server's lock, and so need no atomic addition, which
+/// would wait for all their stores.
+static WRITES: Counters = [const { AtomicUsize::new(0) }; COUNTS];
 pub(super) static DEFRAG_MOVES: AtomicUsize = AtomicUsize::new(0);
 pub(super) static REFUSED_PAYLOADS: AtomicUsize = AtomicUsize::new(0);
 
 /// What a set adds to the counts of keys, members and bytes.
 #[derive(Clone, Copy)]
-pub(super) struct Footprint([usize; 3]);
+pub(super) struct Footprint([usize; COUNTS]);
 
 impl Footprint {
-    pub const NONE: Self = Self([0; 3]);
+    pub const NONE: Self = Self([0; COUNTS]);
 
     #[inline]
     pub fn of(set: &ZSet) -> Self {
         Self([1, set.len(), set.heap_bytes()])
     }
 
-    #[inline]
+    /// Counts a value that comes or goes.
     pub fn record(before: Self, after: Self) {
-        for ((counter, before), after) in
-            [&KEYS, &MEMBERS, &BYTES].into_iter().zip(before.0).zip(after.0)
-        {
-            if before != after {
-                counter.fetch_add(after.wrapping_sub(before), Relaxed);
-            }
+        for ((counter, before), after) in WHOLE_VALUES.iter().zip(before.0).zip(after.0) {
+            counter.fetch_add(after.wrapping_sub(before), Relaxed);
+        }
+    }
+
+    #[inline]
+    pub fn record_write(before: Self, after: Self) {
+        for ((counter, before), after) in WRITES.iter().zip(before.0).zip(after.0) {
+            counter.store(counter.load(Relaxed).wrapping_add(after).wrapping_sub(before), Relaxed);
         }
     }
 }
@@ -48,25 +56,23 @@ pub fn register(loader: &Loader) -> Result<(), LoadError> {
 }
 
 unsafe extern "C" fn write_section(ctx: *mut RedisModuleInfoCtx, _for_crash_report: c_int) {
-    let counters: [(&CStr, _); 5] = [
-        (c"keys", &KEYS),
-        (c"members", &MEMBERS),
-        (c"used_memory", &BYTES),
-        (c"defrag_moves", &DEFRAG_MOVES),
-        (c"refused_payloads", &REFUSED_PAYLOADS),
+    let total = |at: usize| WHOLE_VALUES[at].load(Relaxed).wrapping_add(WRITES[at].load(Relaxed));
+    let counts: [(&CStr, _); 5] = [
+        (c"keys", total(0)),
+        (c"members", total(1)),
+        (c"used_memory", total(2)),
+        (c"defrag_moves", DEFRAG_MOVES.load(Relaxed)),
+        (c"refused_payloads", REFUSED_PAYLOADS.load(Relaxed)),
     ];
     // SAFETY: the context is that of this callback, and every string ends in NUL.
     unsafe {
         api!(RedisModule_InfoAddSection)(ctx, null());
         let add_text = api!(RedisModule_InfoAddFieldCString);
         add_text(ctx, c"version".as_ptr(), VERSION.as_ptr().cast());
-        add_text(ctx, c"score_format".as_ptr(), settings::score_format_name().as_ptr());
-        for (name, counter) in counters {
-            api!(RedisModule_InfoAddFieldULongLong)(
-                ctx,
-                name.as_ptr(),
-                counter.load(Relaxed) as u64,
-            );
+        add_text(ctx, c"score_format".as_ptr(), settings::SCORE_FORMAT.word().as_ptr());
+        add_text(ctx, c"save_format".as_ptr(), settings::SAVE_FORMAT.word().as_ptr());
+        for (name, count) in counts {
+            api!(RedisModule_InfoAddFieldULongLong)(ctx, name.as_ptr(), count as u64);
         }
     }
 }

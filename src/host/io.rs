@@ -64,9 +64,11 @@ impl Io {
         unsafe { api!(RedisModule_IsIOError)(self.0) != 0 }
     }
 
-    pub fn read_unsigned(&mut self) -> u64 {
+    /// `None` if the read fails.
+    pub fn read_unsigned(&mut self) -> Option<u64> {
         // SAFETY: the stream is live.
-        unsafe { api!(RedisModule_LoadUnsigned)(self.0) }
+        let number = unsafe { api!(RedisModule_LoadUnsigned)(self.0) };
+        (!self.has_failed()).then_some(number)
     }
 
     pub fn read_double(&mut self) -> f64 {

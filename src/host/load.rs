@@ -17,7 +17,10 @@ const HANDLE_ATOMIC_SLOT_MIGRATION: c_int = 1 << 5;
 pub enum LoadError {
     #[error("this server is too old: exzset needs Redis 6.2 or newer")]
     OldServer,
-    #[error("bad load argument {0}: expected 'score-format compatible' or 'score-format shortest'")]
+    #[error(
+        "bad load argument {0}: expected 'score-format compatible' or 'score-format shortest', \
+        or 'save-format tairzset' or 'save-format compact'"
+    )]
     Argument(Quoted),
     #[error("the data type {0:?} is taken: TairZset and exzset cannot be loaded together")]
     TypeTaken(&'static CStr),

@@ -7,10 +7,11 @@ use redis_module::raw::RedisModuleCtx;
 use super::settings;
 use crate::error::Error;
 use crate::score::{Packed, Text};
-use crate::zset::Entry;
+use crate::zset::{Cursor, Entry};
 
 pub struct Reply {
     ctx: *mut RedisModuleCtx,
+    text: Text,
 }
 
 impl Reply {
@@ -18,7 +19,7 @@ impl Reply {
     ///
     /// `ctx` must be the context of a command or its callback, and outlive the result.
     pub(super) unsafe fn new(ctx: *mut RedisModuleCtx) -> Self {
-        Self { ctx }
+        Self { ctx, text: Text::default() }
     }
 
     pub fn count(&mut self, count: usize) {
@@ -44,14 +45,14 @@ impl Reply {
 
     #[inline]
     pub fn bytes(&mut self, bytes: &[u8]) {
-        // SAFETY: the context is live, and the server copies the bytes.
-        unsafe {
-            api!(RedisModule_ReplyWithStringBuffer)(self.ctx, bytes.as_ptr().cast(), bytes.len())
-        };
+        // SAFETY: the context is live.
+        unsafe { reply_with_bytes(self.ctx, bytes) };
     }
 
+    #[inline]
     pub fn score(&mut self, score: Packed) {
-        self.bytes(Text::default().set(score, settings::score_format()));
+        // SAFETY: the context is live.
+        unsafe { reply_with_bytes(self.ctx, self.text.set(score, settings::score_format())) };
     }
 
     pub fn score_or_nil(&mut self, score: Option<Packed>) {
@@ -62,33 +63,35 @@ impl Reply {
     }
 
     /// The member and then the score, as two elements.
+    #[inline]
     pub fn entry(&mut self, entry: Entry) {
         self.bytes(entry.member);
         self.score(entry.score);
     }
 
-    /// A flat array of members, each followed by its score if asked.
-    pub fn entries<'a>(
-        &mut self,
-        entries: impl ExactSizeIterator<Item = Entry<'a>>,
-        with_scores: bool,
-    ) {
+    /// Starts a flat array of members, each followed by its score if asked. Returns what adds one.
+    #[inline]
+    pub fn flat(&mut self, len: usize, with_scores: bool) -> impl FnMut(Entry) {
+        self.array(if with_scores { 2 * len } else { len });
+        move |entry| if with_scores { self.entry(entry) } else { self.bytes(entry.member) }
+    }
+
+    /// A flat array.
+    pub fn entries(&mut self, mut entries: Cursor, with_scores: bool) {
         if with_scores {
-            self.array(entries.len() * 2);
-            entries.for_each(|entry| self.entry(entry));
-        } else {
-            self.array(entries.len());
-            entries.for_each(|entry| self.bytes(entry.member));
+            self.array(2 * entries.remaining());
+            return entries.for_each(|entry| self.entry(entry));
+        }
+        self.array(entries.remaining());
+        while let Some(member) = entries.next_member() {
+            self.bytes(member);
         }
     }
 
-    /// An array of `[member, score]` arrays.
-    pub fn pairs<'a>(&mut self, entries: impl ExactSizeIterator<Item = Entry<'a>>) {
-        self.array(entries.len());
-        for entry in entries {
-            self.array(2);
-            self.entry(entry);
-        }
+    /// `[member, score]`
+    pub fn pair(&mut self, entry: Entry) {
+        self.array(2);
+        self.entry(entry);
     }
 
     #[cold]
@@ -97,4 +100,13 @@ impl Reply {
         // SAFETY: the context is live, and the server copies the message.
         unsafe { api!(RedisModule_ReplyWithError)(self.ctx, message.as_ptr()) };
     }
+}
+
+/// # Safety
+///
+/// `ctx` must be live.
+#[inline(always)]
+unsafe fn reply_with_bytes(ctx: *mut RedisModuleCtx, bytes: &[u8]) {
+    // SAFETY: the caller's contract, and the server copies the bytes.
+    unsafe { api!(RedisModule_ReplyWithStringBuffer)(ctx, bytes.as_ptr().cast(), bytes.len()) };
 }

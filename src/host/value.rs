@@ -49,6 +49,24 @@ pub unsafe fn free(value: *mut c_void) {
     Footprint::record(Footprint::of(&set), Footprint::NONE);
 }
 
+/// Frees a value that a write has replaced. The server never learns of it, and so cannot free it
+/// in the background as it would a deleted one.
+///
+/// # Safety
+///
+/// As for [`free`].
+pub(super) unsafe fn free_replaced(value: *mut c_void) {
+    /// Freeing fewer members takes well under a millisecond.
+    const WORTH_A_THREAD: usize = 200_000;
+    // SAFETY: the caller's contract.
+    let set = unsafe { take(value) };
+    Footprint::record(Footprint::of(&set), Footprint::NONE);
+    if set.len() >= WORTH_A_THREAD {
+        // If no thread can start, the set is dropped here.
+        _ = std::thread::Builder::new().spawn(move || drop(set));
+    }
+}
+
 /// Takes a set out of its value to change it. [`put_back`] makes the new value.
 ///
 /// # Safety

@@ -78,7 +78,7 @@ impl<'a> WriteKey<'a> {
     #[inline]
     fn put_back(&mut self, set: ZSet, stored: *mut c_void) -> *mut c_void {
         let footprint = Footprint::of(&set);
-        Footprint::record(replace(&mut self.footprint, footprint), footprint);
+        Footprint::record_write(replace(&mut self.footprint, footprint), footprint);
         let current = value::put_back(set);
         if current != stored {
             // SAFETY: the key is open for writing. This neither reads nor frees the old value.
@@ -264,7 +264,7 @@ unsafe fn overwrite(handle: &Handle, set: ZSet) {
             let (kind, new) = (value::module_type(), value::give(set));
             api!(RedisModule_ModuleTypeReplaceValue)(key, kind, new, std::ptr::null_mut());
             api!(RedisModule_SetExpire)(key, raw::REDISMODULE_NO_EXPIRE.into());
-            return value::free(old);
+            return value::free_replaced(old);
         }
         // Only a new key can have a new type. The count stays -1 without a key or an LFU policy.
         let mut frequency = -1;

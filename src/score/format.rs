@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use super::Packed;
 use super::packed::Number;
 use super::rounding::shift_right_to_even;
-use crate::bytes::Buffer;
+use crate::bytes::copy;
 
 const PRECISION: i32 = 17;
 
@@ -17,36 +17,118 @@ pub enum Format {
 }
 
 /// A reusable buffer for the text of a score.
-#[derive(Default)]
-pub struct Text(Buffer<192>);
+pub struct Text {
+    short: [u8; 96],
+    long: Vec<u8>,
+}
+
+impl Default for Text {
+    #[inline]
+    fn default() -> Self {
+        Self { short: [0; 96], long: Vec::new() }
+    }
+}
 
 impl Text {
     /// Replaces the contents with the text of `score`, and returns them.
+    #[inline]
     pub fn set(&mut self, score: Packed, format: Format) -> &[u8] {
-        self.0.truncate(0);
-        for number in score.numbers() {
-            match number {
-                Number::Integer(integer) => {
-                    self.push(itoa::Buffer::new().format(integer).as_bytes())
-                }
-                Number::Other(value) => self.push_double(value, format),
+        // `-31#` is the most text for a packed byte, and a write may touch bytes that it leaves.
+        let room = 4 * score.bytes().len() + PRECISION as usize;
+        let text = if room <= self.short.len() {
+            &mut self.short[..]
+        } else {
+            self.long.resize(room.max(self.long.len()), 0);
+            &mut self.long[..]
+        };
+        let mut writer = Writer { text, len: 0 };
+        let mut numbers = score.numbers();
+        loop {
+            if let Some(small) = numbers.next_small() {
+                writer.push_small(small);
+            } else if let Some(number) = numbers.next() {
+                // A writer of its own lets the usual one stay in registers.
+                let mut rare = Writer { text: &mut writer.text[writer.len..], len: 0 };
+                rare.push_number(number, format);
+                writer.len += rare.len;
+            } else {
+                break;
             }
-            self.push(b"#");
         }
-        self.0.truncate(self.0.len().saturating_sub(1));
-        &self.0
+        &writer.text[..writer.len.saturating_sub(1)]
+    }
+}
+
+struct Writer<'a> {
+    text: &'a mut [u8],
+    len: usize,
+}
+
+/// The three digits of each number below 1,000 and a `#`, the first in the lowest byte.
+static TRIPLES: [u32; 1000] = {
+    let (mut triples, mut number) = ([0; 1000], 0);
+    while number < 1000 {
+        let digits = (number / 100) | (number / 10 % 10) << 8 | (number % 10) << 16;
+        triples[number as usize] = digits | u32::from_le_bytes(*b"000#");
+        number += 1;
+    }
+    triples
+};
+
+impl Writer<'_> {
+    #[inline(always)]
+    fn push(&mut self, bytes: &[u8]) {
+        copy(&mut self.text[self.len..][..bytes.len()], bytes);
+        self.len += bytes.len();
     }
 
-    #[inline]
-    fn push(&mut self, bytes: &[u8]) {
-        self.0.push(bytes);
+    /// Adds the first `count` of `bytes`. Copying a fixed size is faster than copying just those.
+    #[inline(always)]
+    fn push_start_of<const N: usize>(&mut self, bytes: [u8; N], count: usize) {
+        self.text[self.len..][..N].copy_from_slice(&bytes);
+        self.len += count;
+    }
+
+    /// A number below 10^9, and a `#`.
+    #[inline(always)]
+    fn push_small(&mut self, number: u32) {
+        let text: &mut [u8; 12] = self.text[self.len..].first_chunk_mut().expect("there is room");
+        let triple = |number: u32| TRIPLES[number as usize];
+        let mut put = |at: usize, word: u32| text[at..at + 4].copy_from_slice(&word.to_le_bytes());
+        let mut put_first = |first: u32| {
+            let zeros = usize::from(first < 10) + usize::from(first < 100);
+            put(0, triple(first) >> (8 * zeros));
+            3 - zeros
+        };
+        self.len += if number < 1000 {
+            put_first(number) + 1
+        } else if number < 1_000_000 {
+            let len = put_first(number / 1000);
+            put(len, triple(number % 1000));
+            len + 4
+        } else {
+            let len = put_first(number / 1_000_000);
+            put(len, triple(number / 1000 % 1000));
+            put(len + 3, triple(number % 1000));
+            len + 7
+        };
+    }
+
+    /// Any number, and a `#`.
+    #[inline(never)]
+    fn push_number(&mut self, number: Number, format: Format) {
+        match number {
+            Number::Integer(integer @ 0..1_000_000_000) => return self.push_small(integer as u32),
+            Number::Integer(integer) => self.push(itoa::Buffer::new().format(integer).as_bytes()),
+            Number::Other(value) => self.push_double(value, format),
+        }
+        self.push(b"#");
     }
 
     fn push_zeros(&mut self, count: usize) {
-        self.0.push_start_of([b'0'; PRECISION as usize], count);
+        self.push_start_of([b'0'; PRECISION as usize], count);
     }
 
-    #[inline(never)]
     fn push_double(&mut self, value: f64, format: Format) {
         if value < 0.0 {
             self.push(b"-");

@@ -14,7 +14,7 @@ use smallvec::{SmallVec, smallvec};
 
 pub use bound::{LexBound, ScoreBound};
 pub use format::{Format, Text};
-pub use packed::{Packed, PackedBuf};
+pub use packed::{Number, Packed, PackedBuf};
 pub use parse::parse_dimension;
 
 use crate::error::{Error, Result, ScoreFault};

@@ -16,9 +16,9 @@
 //!
 //! `-0` is packed as `0`. The encoding exists only in memory and is free to change.
 
-use super::parse::leading_integer;
+use super::parse::{leading_digits, leading_integer};
 use super::{Dimension, Score, nan_to_zero, parse_dimension};
-use crate::bytes::{Buffer, leading_word};
+use crate::bytes::{Buffer, equal, leading_word};
 use crate::error::ScoreFault;
 use crate::limits;
 
@@ -39,24 +39,18 @@ impl<'a> Packed<'a> {
         self.0
     }
 
+    /// `==` without a call.
+    #[inline(always)]
+    pub fn equals(self, other: Self) -> bool {
+        equal(self.0, other.0)
+    }
+
     pub fn dimensions(self) -> impl Iterator<Item = Dimension> + Clone + 'a {
-        self.numbers().map(|number| match number {
-            Number::Integer(integer) => nan_to_zero(integer as f64),
-            Number::Other(value) => nan_to_zero(value),
-        })
+        Dimensions(self.numbers())
     }
 
-    pub(super) fn numbers(self) -> Numbers<'a> {
+    pub fn numbers(self) -> Numbers<'a> {
         Numbers(self.0)
-    }
-
-    /// Takes the first `dims` dimensions off the front.
-    pub fn split_off_first(&mut self, dims: usize) -> Self {
-        let mut numbers = self.numbers();
-        numbers.by_ref().take(dims).for_each(drop);
-        let first;
-        (first, self.0) = self.0.split_at(self.0.len() - numbers.0.len());
-        Self(first)
     }
 
     pub fn unpack(self) -> Score {
@@ -69,12 +63,23 @@ impl<'a> Packed<'a> {
 pub struct PackedBuf(Buffer<48>);
 
 impl PackedBuf {
+    /// The pieces together must have come from [`Packed::bytes`].
+    #[inline(always)]
+    pub(crate) fn from_pieces(pieces: [&[u8]; 2]) -> Self {
+        let mut packed = Self::default();
+        packed.0.push(pieces[0]);
+        packed.0.push(pieces[1]);
+        packed
+    }
+
+    #[inline]
     pub fn get(&self) -> Packed<'_> {
         Packed(&self.0)
     }
 
+    #[inline]
     pub fn clear(&mut self) {
-        self.0.truncate(0);
+        self.0.clear();
     }
 
     #[inline(always)]
@@ -86,7 +91,7 @@ impl PackedBuf {
     }
 
     #[inline(always)]
-    fn push_integer(&mut self, integer: i64) {
+    pub fn push_integer(&mut self, integer: i64) {
         if integer.unsigned_abs() < FIRST_WITHOUT_HEAD {
             let (head, len) = head(integer.unsigned_abs(), false);
             self.0.push_start_of((head ^ (integer >> 63) as u64).to_be_bytes(), len as usize);
@@ -98,7 +103,11 @@ impl PackedBuf {
     /// Reads `3#2#4`, adds its dimensions, and returns how many there were.
     pub fn push_text(&mut self, mut text: &[u8]) -> Result<usize, ScoreFault> {
         for index in 0..limits::DIMENSIONS {
-            let len = if let Some((integer, len)) = leading_integer(text) {
+            let len = if let Some((integer, len)) = leading_digits(text) {
+                let (head, head_len) = head(integer, false);
+                self.0.push_start_of(head.to_be_bytes(), head_len as usize);
+                len
+            } else if let Some((integer, len)) = leading_integer(text) {
                 self.push_integer(integer);
                 len
             } else {
@@ -113,6 +122,13 @@ impl PackedBuf {
             }
         }
         Err(ScoreFault::TooManyDimensions)
+    }
+}
+
+impl From<Packed<'_>> for PackedBuf {
+    #[inline]
+    fn from(score: Packed) -> Self {
+        Self::from_pieces([score.0, &[]])
     }
 }
 
@@ -158,19 +174,62 @@ fn encode_long(value: f64) -> [u8; LONGEST] {
 }
 
 /// A decoded dimension. Printing is faster if an integer stays one.
-pub(super) enum Number {
+#[derive(Clone, Copy)]
+pub enum Number {
     Integer(i64),
     Other(f64),
 }
 
 #[derive(Clone)]
-pub(super) struct Numbers<'a>(&'a [u8]);
+struct Dimensions<'a>(Numbers<'a>);
+
+impl Iterator for Dimensions<'_> {
+    type Item = Dimension;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Dimension> {
+        Some(match self.0.next()? {
+            Number::Integer(integer) => nan_to_zero(integer as f64),
+            Number::Other(value) => nan_to_zero(value),
+        })
+    }
+}
+
+#[derive(Clone)]
+pub struct Numbers<'a>(&'a [u8]);
+
+impl Numbers<'_> {
+    /// Takes the next dimension if it is an integer from 0 to 2^26. Sorted scores have regular
+    /// lengths, so branching on the length is faster than computing it.
+    #[inline(always)]
+    pub fn next_small(&mut self) -> Option<u32> {
+        let (payload, rest) = match *self.0 {
+            [a @ 0xE0..0xF0, b, c, ref rest @ ..] => {
+                (u32::from_be_bytes([0, a & 0x0F, b, c]), rest)
+            }
+            [a @ 0xC0..0xE0, b, ref rest @ ..] => (u32::from_be_bytes([0, 0, a & 0x1F, b]), rest),
+            [a @ 0x80..0xC0, ref rest @ ..] => (u32::from(a & 0x3F), rest),
+            [a @ 0xF0..0xF8, b, c, d, ref rest @ ..] => {
+                (u32::from_be_bytes([a & 7, b, c, d]), rest)
+            }
+            _ => return None,
+        };
+        if payload & 1 == 1 {
+            return None;
+        }
+        self.0 = rest;
+        Some(payload >> 1)
+    }
+}
 
 impl Iterator for Numbers<'_> {
     type Item = Number;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Number> {
+        if let Some(small) = self.next_small() {
+            return Some(Number::Integer(small.into()));
+        }
         let bytes = self.0;
         let invert = if *bytes.first()? < 0x80 { u64::MAX } else { 0 };
         let word = leading_word(bytes) ^ invert;

@@ -1,9 +1,28 @@
 //! Reads a dimension as C's `strtod` does, less NaN, spaces, overflow and underflow to zero.
 
 use super::{Dimension, hex};
+use crate::bytes::leading_word;
 
 pub fn parse_dimension(text: &[u8]) -> Option<Dimension> {
     Dimension::new(any_number(text)?).ok()
+}
+
+/// The fastest path: if the first dimension of `text` has one to seven digits and nothing else, its
+/// value and its length. All digits are read at once, in the bytes of a word.
+#[inline(always)]
+pub(super) fn leading_digits(text: &[u8]) -> Option<(u64, usize)> {
+    const EACH: u64 = u64::from_ne_bytes([1; 8]);
+    let digits = leading_word(text).swap_bytes() ^ (EACH * u64::from(b'0'));
+    let others = (digits | digits.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
+    let len = others.trailing_zeros() as usize / 8;
+    if !(1..8).contains(&len) || text.get(len).is_some_and(|&next| next != b'#') {
+        return None;
+    }
+    // Each step joins neighbouring groups of digits.
+    let digits = digits << (64 - 8 * len);
+    let twos = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, len))
 }
 
 /// The fast path: if the first dimension of `text` is a plain integer, its value and its length.

@@ -19,6 +19,7 @@ def test_the_section_of_a_new_server(start_server):
     assert info.pop("exzset_version")
     assert info == {
         "exzset_score_format": "compatible",
+        "exzset_save_format": "tairzset",
         "exzset_keys": 0,
         "exzset_members": 0,
         "exzset_used_memory": 0,

@@ -47,7 +47,10 @@ def test_the_setting_is_read_from_the_configuration(start_server):
 @pytest.mark.needs("module_settings")
 def test_config_get_shows_the_load_argument(start_server):
     db = start_server(module_args=["score-format", "shortest"]).client(text=True)
-    assert as_dict(db("CONFIG", "GET", "exzset.*")) == {"exzset.score-format": "shortest"}
+    assert as_dict(db("CONFIG", "GET", "exzset.*")) == {
+        "exzset.score-format": "shortest",
+        "exzset.save-format": "tairzset",
+    }
 
 
 def test_a_server_without_the_module_refuses_its_data(server, db, start_server):

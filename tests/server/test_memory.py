@@ -32,7 +32,7 @@ def test_a_full_server_refuses_only_growth(server, db, call):
 def test_a_key_grows_up_to_maxmemory_and_removals_make_room(server, db):
     limit = used_memory(db) + 2_000_000
     server.configure({"maxmemory-policy": "noeviction", "maxmemory": limit})
-    adds = (("EXZADD", "key", number, f"{number:01000}") for number in range(4000))
+    adds = (("EXZADD", "key", number, f"{number:<1000}") for number in range(4000))
     replies = [db.reply(*add) for add in adds]
     assert str(replies[-1]).startswith("OOM")
     assert 1000 < db("EXZCARD", "key") == replies.count(1) < 2500
@@ -45,12 +45,12 @@ def test_eviction(server, db, policy):
     # Evicting in the background, Valkey's default, refuses writes if that thread falls behind.
     server.configure({"lazyfree-lazy-eviction": "no"})
     evicted = db.info("stats")["evicted_keys"]
-    add_members(db, "0", 200, member="{:0200}")
+    add_members(db, "0", 200, member="{:<200}")
     server.configure({"maxmemory-policy": policy, "maxmemory": used_memory(db) + 1_000_000})
     if policy.startswith("volatile"):
         db("EXPIRE", "0", 7200)
     for key in range(1, 60):
-        add_members(db, key, 200, member="{:0200}")
+        add_members(db, key, 200, member="{:<200}")
         db("EXPIRE", key, 3600)
     server.configure({"maxmemory": 0})
     survivors = db("KEYS", "*")
@@ -66,7 +66,7 @@ def many_members(db, key):
 
 
 def long_members(db, key):
-    add_members(db, key, 500, member="{:03000}")
+    add_members(db, key, 500, member="{:<3000}")
 
 
 def one_huge_member(db, key):

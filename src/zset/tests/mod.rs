@@ -8,8 +8,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::score::{Dimension, Score, nan_to_zero};
-use model::{PLAIN, Pair, Shape, shape};
+use crate::score::{Dimension, LexBound, Score, nan_to_zero};
+use entry::Hash;
+use model::{Names, PLAIN, Pair, Shape, rows_of, shape};
 
 /// Moves every vector, and counts the bytes that it is offered.
 struct Mover(usize);
@@ -77,7 +78,7 @@ proptest! {
         }
         let contents = |set: ZSet| {
             set.check();
-            set.all(Direction::Ascending).map(|entry| (entry.member.to_vec(), entry.score.unpack())).collect::<BTreeMap<_, _>>()
+            rows_of(&set).into_iter().map(|(score, member)| (member, score)).collect::<BTreeMap<_, _>>()
         };
         for aggregate in [Aggregate::Sum, Aggregate::Min, Aggregate::Max, Aggregate::Count] {
             let dims = if aggregate == Aggregate::Count { 1 } else { 2 };
@@ -142,7 +143,9 @@ fn a_scan_misses_nothing_while_the_index_resizes() {
     while cursor != 0 || calls == 0 {
         let (next, entries) = pair.set.scan(cursor, 20);
         assert!(entries.len() <= 22);
-        entries.iter().for_each(|entry| _ = unseen.remove(entry.member));
+        entries
+            .iter()
+            .for_each(|entry| _ = unseen.remove(entry.entry(&mut Scratch::default()).member));
         (cursor, calls) = (next, calls + 1);
         for number in 400..6000 {
             match calls % 4 {
@@ -237,4 +240,63 @@ fn a_wandering_long_member_leaves_no_small_leaves_behind() {
     pair.remove(long);
     pair.verify();
     assert!(pair.set.heap_bytes() < bytes * 5 / 4);
+}
+
+#[test]
+fn a_name_without_the_common_prefix_costs_about_its_own_bytes() {
+    const PREFIX: usize = 20;
+    for len in [100, 20_000] {
+        let bytes = |names| {
+            let mut pair = Pair::new(Shape { member_prefix: PREFIX, names, ..PLAIN }, 10);
+            for number in 0..len {
+                let score = pair.random_score();
+                pair.insert(score, pair.member(number));
+            }
+            pair.verify();
+            pair.set.heap_bytes()
+        };
+        let alike = bytes(Names::Alike);
+        assert!(alike < len * (PREFIX + 8), "the prefix is stored for each member");
+        assert!(bytes(Names::OddOneIn(50)) <= alike * 5 / 4);
+        assert!(bytes(Names::TwoKinds) <= (alike + len / 2 * PREFIX) * 5 / 4);
+    }
+}
+
+#[test]
+fn more_leaves_than_a_shallow_index_can_name() {
+    let mut pair = Pair::new(Shape { member_prefix: 20_000, ..PLAIN }, 11);
+    for inserts in [100, 10, 100] {
+        pair.churn(1500, 700, inserts);
+        pair.verify();
+        pair.set = pair.set.slice(0..pair.set.len());
+    }
+}
+
+#[test]
+fn ranges_by_name_are_exact_if_names_ascend_and_removals_stay_within_bounds() {
+    for (len, shuffled) in [(9, false), (1000, false), (9, true), (1000, true)] {
+        let (mut pair, name) = (Pair::new(PLAIN, 12), |number| format!("m{number:04}"));
+        for number in 0..len {
+            let score = [number / 3, 0].map(|value| nan_to_zero(f64::from(value)));
+            let score = if shuffled { pair.random_score() } else { Score::from_iter(score) };
+            pair.insert(score, name(number).into_bytes());
+        }
+        let (rows, rebuilt) = (rows_of(&pair.set), pair.set.slice(0..pair.set.len()));
+        for _ in 0..200 {
+            let [low, high] = [(); 2].map(|()| name(pair.rng.i32(0..=len)).into_bytes());
+            let [low_open, high_open] = [(); 2].map(|()| pair.rng.bool());
+            let min = LexBound::Member { member: &low, exclusive: low_open };
+            let max = LexBound::Member { member: &high, exclusive: high_open };
+            let is_within = |&rank: &usize| {
+                let name = &rows[rank].1;
+                (low < *name || (low == *name && !low_open))
+                    && (*name < high || (high == *name && !high_open))
+            };
+            let ranks = pair.set.ranks_by_lex(min, max);
+            assert_eq!(ranks, rebuilt.ranks_by_lex(min, max));
+            assert!(shuffled || ranks.clone().eq((0..rows.len()).filter(is_within)));
+            let removed = pair.set.ranks_within_lex(min, max).into_iter().flatten();
+            assert!(removed.eq(ranks.filter(is_within)));
+        }
+    }
 }

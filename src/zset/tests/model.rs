@@ -6,7 +6,7 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use crate::score::{LexBound, Score, ScoreBound, nan_to_zero};
-use crate::zset::{Direction, Entry, Ties, Written, ZSet};
+use crate::zset::{Direction, Entry, Member, Scratch, Ties, Written, ZSet};
 
 const DIRECTIONS: [Direction; 2] = [Direction::Ascending, Direction::Descending];
 
@@ -21,8 +21,21 @@ pub struct Shape {
     pub values: i32,
     pub step: f64,
     pub member_prefix: usize,
+    pub names: Names,
     /// One member in this many is longer than a leaf.
     pub huge_every: usize,
+}
+
+/// How names start. Within a kind, many are prefixes of others anyway.
+#[derive(Clone, Copy, Debug)]
+pub enum Names {
+    Alike,
+    /// One in this many lacks the common prefix.
+    OddOneIn(usize),
+    /// Every other one has a second prefix.
+    TwoKinds,
+    /// Each has more or less of the prefix.
+    Nested,
 }
 
 pub const PLAIN: Shape = Shape {
@@ -31,6 +44,7 @@ pub const PLAIN: Shape = Shape {
     values: 300,
     step: 1.0,
     member_prefix: 0,
+    names: Names::Alike,
     huge_every: usize::MAX,
 };
 
@@ -38,15 +52,18 @@ pub fn shape() -> impl Strategy<Value = Shape> {
     let dims = prop::sample::select(&[(1, 0), (3, 0), (3, 0), (256, 255)][..]);
     let values = prop::sample::select(&[1, 3, 1_000_000][..]);
     let step = prop::sample::select(&[1.0, 0.1, 1e300][..]);
-    let member_prefix = prop::sample::select(&[0, 0, 50, 700][..]);
+    let member_prefix = prop::sample::select(&[0, 10, 50, 700][..]);
     let huge_every = prop::sample::select(&[usize::MAX, usize::MAX, 40][..]);
-    (dims, values, step, member_prefix, huge_every).prop_map(
-        |((dims, constant_dims), values, step, member_prefix, huge_every)| Shape {
+    let names = [Names::Alike, Names::OddOneIn(50), Names::TwoKinds, Names::Nested];
+    let names = prop::sample::select(names.to_vec());
+    (dims, values, step, member_prefix, names, huge_every).prop_map(
+        |((dims, constant_dims), values, step, member_prefix, names, huge_every)| Shape {
             dims,
             constant_dims,
             values,
             step,
             member_prefix,
+            names,
             huge_every,
         },
     )
@@ -88,7 +105,13 @@ impl Pair {
     /// Distinct for each number, and rich in the bytes that comparisons get wrong.
     pub fn member(&self, mut number: usize) -> Vec<u8> {
         let is_huge = number % self.shape.huge_every == self.shape.huge_every - 1;
-        let mut member = vec![b'p'; self.shape.member_prefix];
+        let len = self.shape.member_prefix;
+        let mut member = match self.shape.names {
+            Names::OddOneIn(many) if number.is_multiple_of(many) => Vec::new(),
+            Names::TwoKinds if number % 2 == 1 => vec![b'q'; len],
+            Names::Nested => vec![b'p'; number % (len + 1)],
+            _ => vec![b'p'; len],
+        };
         while number > 0 {
             member.push([0, 1, b'a', 0xFF][(number - 1) % 4]);
             number = (number - 1) / 4;
@@ -98,7 +121,15 @@ impl Pair {
     }
 
     pub fn insert(&mut self, score: Score, member: Vec<u8>) {
-        let written = self.set.insert(Entry { score: score.pack().get(), member: &member });
+        let (name, packed) = (Member::new(&member), score.pack());
+        let written = if self.rng.bool() {
+            self.set.insert(name, packed.get())
+        } else {
+            let entry = self.set.entry(name);
+            let old = entry.score().map(|old| old.get().unpack());
+            assert_eq!(old.as_ref(), self.scores.get(&member));
+            entry.insert(packed.get())
+        };
         let expected = match self.scores.insert(member.clone(), score.clone()) {
             None => Written::Added,
             Some(old) if old == score => Written::Unchanged,
@@ -113,7 +144,7 @@ impl Pair {
 
     pub fn remove(&mut self, member: Vec<u8>) {
         let old = self.scores.remove(&member);
-        assert_eq!(self.set.remove(&member), old.is_some());
+        assert_eq!(self.set.remove(Member::new(&member)), old.is_some());
         old.map(|score| self.rows.remove(&(score, member)));
     }
 
@@ -147,7 +178,8 @@ impl Pair {
     pub fn verify(&mut self) {
         self.set.check();
         let rows: Vec<Row> = self.rows.iter().cloned().collect();
-        assert!(self.set.all(Direction::Ascending).map(row_of).eq(rows.iter().cloned()));
+        assert!(rows_of(&self.set) == rows);
+        self.verify_batches(&rows);
         let boards = DIRECTIONS.map(|direction| board(&rows, direction));
         for _ in 0..8 {
             self.verify_bounds(&rows);
@@ -156,14 +188,16 @@ impl Pair {
                 for (kind, ties) in
                     [Ties::Ordinal, Ties::Shared, Ties::Dense].into_iter().enumerate()
                 {
-                    let page = self.set.rows(positions.clone(), direction, ties);
                     let expected = &board[positions.clone()];
-                    assert!(
-                        page.map(|(rank, entry)| (rank, entry.member))
-                            .eq(expected.iter().map(|(ranks, row)| (ranks[kind], &row.1[..])))
-                    );
+                    let mut page = expected.iter().map(|(ranks, row)| (ranks[kind], &row.1[..]));
+                    self.set.rows(positions.clone(), direction, ties, |rank, entry| {
+                        assert!(page.next() == Some((rank, entry.member)));
+                    });
+                    assert!(page.next().is_none());
                     for (ranks, (_, member)) in expected.iter().take(5) {
-                        let (rank, score) = self.set.rank(member).unwrap();
+                        let (rank, found) = self.set.rank(member).unwrap();
+                        let score = found.owned_score();
+                        let score = score.get();
                         assert_eq!(
                             self.set.rank_with_ties(rank, score, direction, ties),
                             ranks[kind]
@@ -176,6 +210,23 @@ impl Pair {
                 }
             }
         }
+    }
+
+    fn verify_batches(&mut self, rows: &[Row]) {
+        let numbers: Vec<_> = (0..100).map(|_| self.rng.usize(0..=2 * rows.len())).collect();
+        let members: Vec<_> = numbers.iter().map(|&number| self.member(number)).collect();
+        let mut found = vec![None; members.len()];
+        self.set.find_each(members.iter().map(Vec::as_slice), |number, entry, score| {
+            let member = entry.entry(&mut Scratch::default()).member.to_vec();
+            found[number] = Some((score.unpack(), member));
+        });
+        let row = |member: &Vec<u8>| Some((self.scores.get(member)?.clone(), member.clone()));
+        assert!(found == Vec::from_iter(members.iter().map(row)));
+
+        let ranks: Vec<_> = numbers.into_iter().filter(|&rank| rank < rows.len()).collect();
+        let mut found = Vec::new();
+        self.set.each_at(&ranks, |entry| found.push(row_of(entry)));
+        assert!(found.iter().eq(ranks.iter().map(|&rank| &rows[rank])));
     }
 
     fn verify_bounds(&mut self, rows: &[Row]) {
@@ -214,6 +265,12 @@ impl Pair {
             assert_eq!(self.set.ranks_by_lex(bound(true), LexBound::Highest), through..rows.len());
         }
     }
+}
+
+pub fn rows_of(set: &ZSet) -> Vec<Row> {
+    let mut rows = Vec::new();
+    set.all(Direction::Ascending).for_each(|entry| rows.push(row_of(entry)));
+    rows
 }
 
 fn row_of(entry: Entry) -> Row {

@@ -1,0 +1,58 @@
+//! What the algebra reads.
+
+use std::ops::ControlFlow;
+
+use crate::score::Packed;
+use crate::zset::block::Run;
+use crate::zset::entry::Entry;
+use crate::zset::set::ZSet;
+
+/// Members with scores, wherever they are kept. Nothing that it lends outlives a call.
+pub trait Input {
+    fn dims(&self) -> usize;
+
+    fn size(&self) -> usize;
+
+    /// Gives `visit` all entries, in any order and up to [`BATCH`] at a time, until it breaks.
+    fn visit(&self, visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>);
+
+    /// Gives `found` the position and the score of each of `members` that is here, in that order.
+    fn look_up(&self, members: &[&[u8]], found: &mut dyn FnMut(usize, Packed));
+
+    /// The set that this is. It is visited from the highest, which spares some results a sort.
+    fn as_set(&self) -> Option<&ZSet> {
+        None
+    }
+}
+
+pub const BATCH: usize = 128;
+
+impl Input for ZSet {
+    fn dims(&self) -> usize {
+        self.dims()
+    }
+
+    fn size(&self) -> usize {
+        self.len()
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>) {
+        let mut run = Run::default();
+        for block in self.blocks() {
+            run.clear();
+            run.extend(block, 0..block.len());
+            let batch: Vec<_> = run.entries().rev().collect();
+            if visit(&batch).is_break() {
+                return;
+            }
+        }
+    }
+
+    fn look_up(&self, members: &[&[u8]], found: &mut dyn FnMut(usize, Packed)) {
+        self.find_each(members.iter().copied(), |at, _, score| found(at, score));
+    }
+
+    fn as_set(&self) -> Option<&ZSet> {
+        Some(self)
+    }
+}

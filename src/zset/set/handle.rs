@@ -1,0 +1,64 @@
+//! A set as a single pointer, which is all that a key can hold.
+//!
+//! The pointer is that of the set's own first allocation, so a small set needs no other. Both
+//! forms start with spare bytes, which take what the pointer does not say.
+#![allow(unsafe_code)]
+
+use std::mem::ManuallyDrop;
+use std::ptr::NonNull;
+
+use super::form::{Form, ZSet};
+use crate::zset::block::{Block, SPARE};
+use crate::zset::large::Large;
+
+/// A large set has a capacity of 0.
+#[repr(C, packed)]
+#[derive(Clone, Copy)]
+struct Header {
+    last_dimension: u8,
+    len: u16,
+    capacity: u16,
+}
+
+const _: () = assert!(size_of::<Header>() == SPARE);
+
+impl ZSet {
+    /// Gives up ownership. [`ZSet::from_raw`] takes it back.
+    #[inline]
+    pub fn into_raw(self) -> NonNull<u8> {
+        let (start, len, capacity) = match self.form {
+            Form::Small(block) => {
+                let mut bytes = ManuallyDrop::new(block.into_bytes());
+                (bytes.as_mut_ptr(), bytes.len(), bytes.capacity())
+            }
+            Form::Large(large) => (Box::into_raw(large).cast(), 0, 0),
+        };
+        let narrow = |size| u16::try_from(size).expect("a small set is under 64 KiB");
+        let last_dimension = (self.dims - 1) as u8;
+        let header = Header { last_dimension, len: narrow(len), capacity: narrow(capacity) };
+        // SAFETY: both forms begin with `SPARE` initialised bytes, and we own the allocation.
+        unsafe { start.cast::<Header>().write(header) };
+        NonNull::new(start).expect("an allocation is never null")
+    }
+
+    /// # Safety
+    ///
+    /// `start` must have come from [`ZSet::into_raw`]. To change or drop the result is to take
+    /// ownership: then no other set made from the same pointer may be in use.
+    #[inline]
+    pub unsafe fn from_raw(start: NonNull<u8>) -> Self {
+        // SAFETY: `into_raw` wrote the header, and with it the raw parts of the vector or box.
+        unsafe {
+            let Header { last_dimension, len, capacity } = start.cast::<Header>().read();
+            let form = match capacity {
+                0 => Form::Large(Box::from_raw(start.cast::<Large>().as_ptr())),
+                _ => Form::Small(Block::from_bytes(Vec::from_raw_parts(
+                    start.as_ptr(),
+                    len.into(),
+                    capacity.into(),
+                ))),
+            };
+            Self { dims: usize::from(last_dimension) + 1, form }
+        }
+    }
+}
