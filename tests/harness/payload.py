@@ -1,9 +1,9 @@
 """DUMP payloads of the type `tairzset_`, built and read without the module."""
 
 import io
-import string
 import struct
 from dataclasses import dataclass
+from string import ascii_lowercase, ascii_uppercase, digits
 
 TYPE_NAME = "tairzset_"
 RDB_VERSION = 9  # Redis 6.2's, which all later servers read.
@@ -11,7 +11,7 @@ FOOTER_BYTES = 10
 
 _MODULE_VALUE = 7
 _END, _UNSIGNED, _DOUBLE, _STRING = 0, 2, 4, 5
-_NAME_ALPHABET = string.ascii_uppercase + string.ascii_lowercase + string.digits + "-_"
+_NAME_ALPHABET = ascii_uppercase + ascii_lowercase + digits + "-_"
 _JONES_POLYNOMIAL = 0x95AC9329AC4BC9B5
 
 
@@ -42,19 +42,31 @@ def length(number):
     )
 
 
-def body(entries, *, dimensions=None, count=None, version=0):
-    """The value for (member, score tuple) pairs in the order given, which should be highest first.
-    `dimensions` and `count` override the true ones."""
+def unsigned(number):
+    return length(_UNSIGNED) + length(number)
+
+
+def string(data):
+    return length(_STRING) + length(len(data)) + data
+
+
+def value(fields, version=0):
+    """Fields between the type's name and the end marker."""
     type_id = 0
     for character in TYPE_NAME:
         type_id = type_id << 6 | _NAME_ALPHABET.index(character)
-    parts = [bytes([_MODULE_VALUE]), length(type_id << 10 | version)]
-    parts += [length(_UNSIGNED), length(len(entries) if count is None else count)]
-    parts += [length(_UNSIGNED), length(len(entries[0][1]) if dimensions is None else dimensions)]
+    head = bytes([_MODULE_VALUE]) + length(type_id << 10 | version)
+    return b"".join([head, *fields, length(_END)])
+
+
+def body(entries, *, dimensions=None, count=None, version=0):
+    """The value for (member, score tuple) pairs in the order given, which should be highest first.
+    `dimensions` and `count` override the true ones."""
+    fields = [unsigned(len(entries) if count is None else count)]
+    fields += [unsigned(len(entries[0][1]) if dimensions is None else dimensions)]
     for member, score in entries:
-        parts += [length(_STRING), length(len(member)), member]
-        parts += [length(_DOUBLE) + struct.pack("<d", value) for value in score]
-    return b"".join([*parts, length(_END)])
+        fields += [string(member), *(length(_DOUBLE) + struct.pack("<d", one) for one in score)]
+    return value(fields, version)
 
 
 def seal(value):
@@ -77,20 +89,28 @@ class Payload:
 
 def parse(payload):
     """Reads a DUMP reply. For members over 20 bytes, the server needs `rdbcompression no`."""
-    assert payload[-8:] == struct.pack("<Q", crc64(payload[:-8])), "wrong checksum"
-    assert payload[0] == _MODULE_VALUE, "not a module's value"
-    reader = _Reader(payload[1:-FOOTER_BYTES])
-    type_id = reader.length()
-    name = "".join(_NAME_ALPHABET[type_id >> shift & 63] for shift in range(58, 9, -6))
+    reader = Reader(payload)
+    name = "".join(_NAME_ALPHABET[reader.type_id >> shift & 63] for shift in range(58, 9, -6))
     count, dimensions = reader.unsigned(), reader.unsigned()
     entries = [
         (reader.string(), tuple(reader.double() for _ in range(dimensions))) for _ in range(count)
     ]
-    assert reader.read() == length(_END), "bytes after the last member"
-    return Payload(name, type_id & 1023, dimensions, entries)
+    reader.expect_end()
+    return Payload(name, reader.type_id & 1023, dimensions, entries)
 
 
-class _Reader(io.BytesIO):
+class Reader(io.BytesIO):
+    """The fields of a DUMP reply."""
+
+    def __init__(self, payload):
+        assert payload[-8:] == struct.pack("<Q", crc64(payload[:-8])), "wrong checksum"
+        assert payload[0] == _MODULE_VALUE, "not a module's value"
+        super().__init__(payload[1:-FOOTER_BYTES])
+        self.type_id = self.length()
+
+    def expect_end(self):
+        assert self.read() == length(_END), "bytes after the last member"
+
     def length(self):
         first = self.read(1)[0]
         if first < 0x40:
