@@ -14,7 +14,7 @@ from benches.results import Result, Suite, median_of_runs
 from benches.suites import SUITES, core
 from harness import MODULE, ROOT, ServerExitedError, server_binary
 
-FEWEST_MEMBERS = 1000
+FEWEST_MEMBERS = 10_000
 
 
 def main() -> None:
@@ -24,13 +24,12 @@ def main() -> None:
         "Server": str(server_binary()),
         "Machine": report.hardware(),
         "Members": f"{options.members:,}",
-        "Runs": f"the median of {arguments.runs} (of {arguments.long_runs} in {_long_suites()})",
+        "Runs": f"the median of {arguments.runs}" if arguments.runs > 1 else "one",
     } | ({"Peer": options.peer.name} if options.peer else {})
     arguments.output.mkdir(parents=True, exist_ok=True)
     finished: dict[str, tuple[Suite, list[Result]]] = {}
     for index, (suite, case) in enumerate(arguments.cases, 1):
-        count = arguments.long_runs if suite.long else arguments.runs
-        runs = []
+        count, runs = arguments.runs, []
         for run in range(1, count + 1):
             say(
                 f"{suite.name}/{case}: case {index} of {len(arguments.cases)}, run {run} of {count}"
@@ -69,14 +68,13 @@ def _parse_arguments() -> argparse.Namespace:
     add("--peer", type=_library, help="another module with TairZset's commands, to put beside it")
     add("--server", help="default: $EXZSET_SERVER, else redis-server or valkey-server on PATH")
     add("--members", type=int, default=1_000_000, help="all sizes follow it (default: a million)")
-    add("--runs", type=int, default=3, help="figures are the median of these (default: 3)")
-    add("--long-runs", type=int, default=1, help=f"the same for {_long_suites()} (default: 1)")
+    add("--runs", type=int, default=1, help="figures are the median of these (default: 1)")
     add("--output", type=Path, default=ROOT / "target/bench", help="default: target/bench")
     arguments = parser.parse_args()
     if arguments.members < FEWEST_MEMBERS:
         parser.error(f"--members must be at least {FEWEST_MEMBERS}")
-    if min(arguments.runs, arguments.long_runs) < 1:
-        parser.error("--runs and --long-runs must be at least 1")
+    if arguments.runs < 1:
+        parser.error("--runs must be at least 1")
     if arguments.server:
         os.environ["EXZSET_SERVER"] = arguments.server
     try:
@@ -91,10 +89,6 @@ def _library(text: str) -> Path:
     if not Path(text).is_file():
         raise argparse.ArgumentTypeError(f"{text} is not a file")
     return Path(text).resolve()
-
-
-def _long_suites() -> str:
-    return ", ".join(suite.name for suite in SUITES if suite.long)
 
 
 def _select(names: Sequence[str]) -> list[tuple[Suite, str]]:

@@ -16,7 +16,8 @@ INK = "#24292f"
 
 
 def draw(results: Sequence[Result], title: str, path: Path) -> None:
-    """The format follows the path's suffix."""
+    """The format follows the path's suffix. Rows that the native set lacks are left out."""
+    results = [result for result in results if NATIVE in result.figures]
     contenders = list(results[0].figures)
     thickness = 0.8 / len(contenders)
     height = 1.3 + len(results) * (0.1 + 0.14 * len(contenders))

@@ -51,6 +51,13 @@ class Contender:
         """One command outside the measurement."""
         return self._admin(command_name(name, self.native), *arguments)
 
+    def knows(self, name: str) -> bool:
+        return bool(self.call("COMMAND", "INFO", command_name(name, self.native))[0])
+
+    def file_bytes(self) -> int:
+        """The size of the RDB file that was last saved."""
+        return (self._server.directory / "dump.rdb").stat().st_size
+
     def info(self, section: str) -> dict[str, Any]:
         return dict(self._admin.info(section))
 

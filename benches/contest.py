@@ -1,7 +1,7 @@
 """Contenders, each in a server of its own, taking turns on the same commands."""
 
 import contextlib
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
@@ -10,12 +10,17 @@ from benches.options import Options
 from benches.results import MODULE, NATIVE, PEER, Figures, median
 from benches.wire import Batch
 
-ROUNDS = 5
+TURNS = 15
 
 
 class Contest:
     def __init__(self, contenders: dict[str, Contender]) -> None:
         self.contenders = contenders
+        self._order = deque(contenders)
+
+    def having(self, command: str) -> "Contest":
+        """The contest among those that know a command."""
+        return Contest({name: one for name, one in self.contenders.items() if one.knows(command)})
 
     def mean(self, batches: Iterable[Batch]) -> Figures:
         """Nanoseconds of CPU a command, over all the batches."""
@@ -23,13 +28,15 @@ class Contest:
         commands = 0
         for batch in batches:
             commands += len(batch)
-            for name, contender in self.contenders.items():
-                spent[name] += contender.run(batch)
+            # Whoever goes first finds the caches as the making of the batch left them.
+            self._order.rotate()
+            for name in self._order:
+                spent[name] += self.contenders[name].run(batch)
         return {name: spent[name] / commands for name in self.contenders}
 
-    def rounds(self, make_batch: Callable[[], Batch]) -> Figures:
-        """Nanoseconds of CPU a command in the median round."""
-        return median([self.mean([make_batch()]) for _ in range(ROUNDS)])
+    def turns(self, make_batch: Callable[[], Batch], count: int = TURNS) -> Figures:
+        """Nanoseconds of CPU a command in the median turn."""
+        return median([self.mean([make_batch()]) for _ in range(count)])
 
     def memory(self) -> Figures:
         return {name: contender.memory() for name, contender in self.contenders.items()}

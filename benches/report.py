@@ -8,15 +8,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from benches.contest import ROUNDS
+from benches.contest import TURNS
 from benches.results import MODULE, NATIVE, Result, Suite
 
 METHOD = f"""\
-Each contender has a server of its own, and they take turns on the same pipelined commands over a
-Unix socket. A time is the CPU time of the server's main thread for one command, so it includes
-reading, dispatch and replying. It is the median of {ROUNDS} rounds, or the mean over a whole fill.
-Bytes are the growth of `used_memory`. Less is better everywhere, and **bold** marks where exzset
-costs more than the native set."""
+Each contender has a server of its own, and they take short turns on the same pipelined commands
+over a Unix socket. A time is the CPU time of the server's main thread for one command, with its
+reading, dispatch and replying. It is the median of {TURNS} turns (fewer for reloads and stores), or
+the mean over a whole fill. Bytes are the growth of `used_memory`. Less is better everywhere, and
+**bold** marks where exzset costs more than the native set."""
 
 Report = Sequence[tuple[Suite, Sequence[Result]]]
 
@@ -60,7 +60,11 @@ def _lists(results: Sequence[Result]) -> list[str]:
     for workload, group in by_workload(results).items():
         head = [workload, MODULE, *others, *(f"{other} / {MODULE}" for other in others)]
         rows = [
-            [_heading(result), *_figures(result), *(_ratio(result, other) for other in others)]
+            [
+                _heading(result),
+                *(_figures(result).get(name, "") for name in (MODULE, *others)),
+                *(_ratio(result, other) for other in others),
+            ]
             for result in group
         ]
         tables.append(_table(head, rows))
@@ -71,7 +75,7 @@ def _grid(results: Sequence[Result]) -> list[str]:
     groups = by_workload(results)
     head = ["", *map(_heading, next(iter(groups.values())))]
     rows = [
-        [workload, *(" / ".join(_figures(result)) for result in group)]
+        [workload, *(" / ".join(_figures(result).values()) for result in group)]
         for workload, group in groups.items()
     ]
     contenders = list(results[0].figures)
@@ -83,13 +87,13 @@ def _heading(result: Result) -> str:
     return f"{result.measure} ({result.unit})"
 
 
-def _figures(result: Result) -> list[str]:
+def _figures(result: Result) -> dict[str, str]:
     is_cost = result.unit != "times" and NATIVE in result.figures
     loses = is_cost and result.figures[MODULE] > result.figures[NATIVE]
-    return [
-        f"**{number(figure)}**" if loses and name == MODULE else number(figure)
+    return {
+        name: f"**{number(figure)}**" if loses and name == MODULE else number(figure)
         for name, figure in result.figures.items()
-    ]
+    }
 
 
 def _ratio(result: Result, other: str) -> str:

@@ -34,8 +34,6 @@ class Suite:
     name: str
     method: str
     cases: Mapping[str, Case]
-    # Takes minutes a run.
-    long: bool = False
     # One table with a row for each workload, instead of a table for each.
     grid: bool = False
 

@@ -57,6 +57,11 @@ class Scores:
             return self.native
         return join(*[part for column in self.dimensions for part in ("#", column)][1:])
 
+    def split(self, count: int) -> list["Scores"]:
+        """So many equal parts of the rows."""
+        texts, natives = (np.split(self.written(native), count) for native in (False, True))
+        return [Scores([text], native) for text, native in zip(texts, natives, strict=True)]
+
 
 Argument = Column | Scores | str | int
 

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from benches import scores
+from benches import names, scores
 from benches.progress import Progress
-from benches.wire import Batch, Column, Integers, decimal, join, padded
+from benches.wire import Argument, Batch, Column, Integers, Scores, decimal, join
 
 PAGE_ROWS = 100
+# The members of a command that takes many.
+GROUP = 100
 # Bounds the size of a batch, in members times dimensions.
-_CHUNK_DIMENSIONS = 150_000
+_CHUNK_DIMENSIONS = 45_000
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,7 @@ class Shape:
     scoring: scores.Scoring = scores.level_points_seconds
     # How updates score, if not as adds do.
     rescoring: scores.Scoring | None = None
-    # A member is nine digits between these two.
-    prefix: str = "player:"
-    suffix: str = ""
+    naming: names.Naming = names.players
     # None puts all members in one key.
     members_a_key: int | None = None
 
@@ -49,7 +49,7 @@ class Workload:
         return self.random.integers(self.size, size=count)
 
     def members(self, ids: Integers) -> Column:
-        return join(self.shape.prefix, padded(ids, 9), self.shape.suffix)
+        return self.shape.naming(ids)
 
     def keys(self, ids: Integers) -> Column:
         """The key of each member."""
@@ -88,9 +88,25 @@ class Workload:
         ids = self.anyone(count)
         return Batch("ZINCRBY", self.keys(ids), step, self.members(ids))
 
-    def remove(self, count: int) -> Batch:
+    def update_groups(self, count: int) -> Batch:
+        scoring, ids = self.shape.rescoring or self.shape.scoring, self.anyone(count * GROUP)
+        pairs = zip(self._scores(len(ids), scoring).split(GROUP), self._places(ids), strict=True)
+        words: list[Argument] = []
+        for score, name in pairs:
+            words += [score, name]
+        return Batch("ZADD", self.key, *words)
+
+    def leaving(self, count: int) -> Integers:
+        """Members that have not left before."""
         leaving, self._staying = self._staying[:count], self._staying[count:]
-        return self.by_member("ZREM", leaving)
+        return leaving
+
+    def remove(self, count: int) -> Batch:
+        return self.by_member("ZREM", self.leaving(count))
+
+    def by_group(self, command: str, ids: Integers, *before: int) -> Batch:
+        """One command for each GROUP of the members."""
+        return Batch(command, self.key, *before, *self._places(ids))
 
     def by_member(self, command: str, ids: Integers) -> Batch:
         return Batch(command, self.keys(ids), self.members(ids))
@@ -109,7 +125,13 @@ class Workload:
         first, last = decimal(start), decimal(start + PAGE_ROWS - 1)
         return Batch("ZREVRANGE", self.keys(self.anyone(count)), first, last, "WITHSCORES")
 
+    def _places(self, ids: Integers) -> list[Column]:
+        """The names, as a column for each place in a group."""
+        return np.split(self.members(ids), GROUP)
+
+    def _scores(self, count: int, scoring: scores.Scoring) -> Scores:
+        self._ticks += count
+        return scoring(self.random, np.arange(self._ticks - count, self._ticks))
+
     def _write(self, ids: Integers, scoring: scores.Scoring) -> Batch:
-        written = scoring(self.random, self._ticks + np.arange(len(ids)))
-        self._ticks += len(ids)
-        return Batch("ZADD", self.keys(ids), written, self.members(ids))
+        return Batch("ZADD", self.keys(ids), self._scores(len(ids), scoring), self.members(ids))

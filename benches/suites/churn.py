@@ -14,14 +14,15 @@ from benches.wire import Batch
 from benches.workload import THREE_DIMENSIONS, Workload
 
 METHOD = """\
-The three-dimensional key of `core` takes ten writes for each of its members. In turns, a random
-hundredth of the members get new scores, a random hundredth leave, and as many new ones join. The
-key keeps its size and the distribution of its scores, so its state after the first plain adds is
-the baseline."""
+A three-dimensional key with a fifth of the members of `core` takes ten writes for each of them. In
+turns, a random hundredth of the members get new scores, a random hundredth leave, and as many new
+ones join. The key keeps its size and the distribution of its scores, so its state after the first
+plain adds is the baseline."""
 
 
 def measure(options: Options) -> Iterator[Result]:
-    work, writes = Workload(THREE_DIMENSIONS, options.members), 10 * options.members
+    work = Workload(THREE_DIMENSIONS, options.scaled(200_000))
+    writes = 10 * work.size
     result = partial(Result, f"{writes:,} writes to {work.size:,} members")
     with start_contest(options) as contest:
         empty = contest.memory()
@@ -47,4 +48,4 @@ def _churn(work: Workload, writes: int) -> Iterator[Batch]:
         progress.advance(3 * count)
 
 
-SUITE = Suite("churn", METHOD, {"steady-size": measure}, long=True)
+SUITE = Suite("churn", METHOD, {"steady-size": measure})

@@ -26,7 +26,7 @@ def measure(name: str, options: Options) -> Iterator[Result]:
         work = Workload(Shape(3, scoring), size)
         with start_contest(options, module_only=True) as contest:
             _fill_in_order_of_ids(contest, work)
-            last = f"{work.shape.prefix}{size - 1:09}"
+            last = f"player:{size - 1:09}"
             dense = 0 if name == "equal" else size - 1
             contest.expect(dense, "ZRANK", work.key, last, "TIES", "DENSE")
             for place, positions in {
@@ -36,10 +36,10 @@ def measure(name: str, options: Options) -> Iterator[Result]:
                 "anywhere": range(size - ROWS),
             }.items():
                 label = f"{size:,} {name}, {place}"
-                for kind, make, count in (("rank", _rank, 10_000), ("page", _page, 2_000)):
+                for kind, make, count in (("rank", _rank, 3_000), ("page", _page, 1_000)):
                     for ties in TIES:
                         batch = partial(make, work, positions, options.scaled(count), ties)
-                        yield Result(label, f"{ties} {kind}", "ns", contest.rounds(batch))
+                        yield Result(label, f"{ties} {kind}", "ns", contest.turns(batch))
 
 
 def _fill_in_order_of_ids(contest: Contest, work: Workload) -> None:

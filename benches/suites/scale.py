@@ -19,11 +19,11 @@ def measure(options: Options) -> Iterator[Result]:
         rows.append([])
         with start_contest(options) as contest:
             work, label = Workload(THREE_DIMENSIONS, size), f"{size:,} members"
-            for result in every_operation(label, contest, work, options.scaled(30_000)):
+            for result in every_operation(label, contest, work, options.scaled(5_000)):
                 rows[-1].append(result)
                 yield result
     for small, large in zip(*rows, strict=True):
         yield Result("growth", small.measure, "times", quotient(large.figures, small.figures))
 
 
-SUITE = Suite("scale", METHOD, {"tenfold": measure}, long=True, grid=True)
+SUITE = Suite("scale", METHOD, {"tenfold": measure}, grid=True)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from benches import scores
+from benches import names, scores
 from benches.contest import Contest, start_contest
 from benches.options import Options
 from benches.results import Result, Suite, median
@@ -18,10 +18,12 @@ Each row has a fifth of the members of `core` (`dims256`: a fiftieth), with thre
 16-byte members unless its name says otherwise. A page is 100 rows with scores. `fractional` and
 `timestamps` have one dimension. Where dimensions do not fit one double (`fractional3`, `dims16`,
 `dims256`), the native set holds only the one that decides the order, so it does less work.
-`-last` scores differ only in their last dimension. `prefix` members share their first 64 bytes.
-Updates of equal scores move members to a second score. `queue` adds at the top and pops at the
-bottom at a steady size: those are its add and its remove. A peer sits out `dims256`, since
-TairZset stops at 255 dimensions."""
+`-last` scores differ only in their last dimension. `prefix` members share their first 64 bytes,
+except for one member in `stranger` and one in fifty in `strangers`. In `two-kinds` every other name
+is a UUID. `nested` names come in families of 18, each a prefix of the next. Updates of equal scores
+move members to a second score. `queue` adds at the top and pops at the bottom at a steady size:
+those are its add and its remove. A peer sits out `dims256`, since TairZset stops at 255
+dimensions."""
 
 QUEUE_TURNS = 50
 TAIRZSET_DIMENSIONS = 255
@@ -31,7 +33,8 @@ def _second_score(_: scores.Random, ticks: Integers) -> Scores:
     return scores.triple(*(np.full_like(ticks, value) for value in (5, 5, 6)))
 
 
-_PREFIX = "tenant:0042:region:eu-west:game:championship:season:0007:player:"
+_PREFIXED = names.between("tenant:0042:region:eu-west:game:championship:season:0007:player:")
+_STRANGE = names.between("bot-")
 SHAPES = {
     "plain": Shape(),
     "fractional": Shape(1, scores.fractions(1)),
@@ -41,9 +44,14 @@ SHAPES = {
     "ascending": Shape(3, scores.ascending),
     "descending": Shape(3, scores.descending),
     "queue": Shape(3, scores.ascending),
-    "prefix": Shape(prefix=_PREFIX),
-    "prefix-equal": Shape(3, scores.equal, _second_score, prefix=_PREFIX),
-    "members200": Shape(suffix="." * 184),
+    "prefix": Shape(naming=_PREFIXED),
+    "prefix-equal": Shape(3, scores.equal, _second_score, naming=_PREFIXED),
+    "stranger": Shape(naming=names.mixed(_PREFIXED, _STRANGE, one_in=2**32)),
+    "strangers": Shape(naming=names.mixed(_PREFIXED, _STRANGE, one_in=50)),
+    "two-kinds": Shape(naming=names.mixed(names.players, names.uuids, one_in=2)),
+    "nested": Shape(naming=names.nested),
+    "nested-equal": Shape(3, scores.equal, _second_score, naming=names.nested),
+    "members200": Shape(naming=names.between("player:", "." * 184)),
     "keys100": Shape(members_a_key=100),
     "keys10000": Shape(members_a_key=10_000),
     "dims16": Shape(16, scores.wide(16, only_last_differs=False)),
@@ -62,18 +70,18 @@ def measure(name: str, options: Options) -> Iterator[Result]:
         if name == "queue":
             yield from _queue(contest, work)
         else:
-            yield from every_operation(name, contest, work, max(work.size // 25, 1))
+            yield from every_operation(name, contest, work, max(work.size // 100, 1))
 
 
 def every_operation(label: str, contest: Contest, work: Workload, count: int) -> Iterator[Result]:
-    """Fills the keys, then runs rounds of `count` commands of each kind."""
+    """Fills the keys, then runs turns of `count` commands of each kind."""
     result = partial(Result, label)
     empty = contest.memory()
     yield result("add", "ns", contest.mean(work.fill()))
     memory = contest.bytes_since(empty, work.size)
     contest.expect(work.key_size, "ZCARD", work.first_key)
     yield from _reads_and_updates(label, contest, work, count)
-    yield result("remove", "ns", contest.rounds(lambda: work.remove(count)))
+    yield result("remove", "ns", contest.turns(lambda: work.remove(count)))
     yield result("a member", "B", memory)
 
 
@@ -85,14 +93,14 @@ def _reads_and_updates(
         "score": lambda: work.by_member("ZSCORE", work.anyone(count)),
         "rank": lambda: work.by_member("ZREVRANK", work.anyone(count)),
         "count": lambda: work.from_score("ZCOUNT", count),
-        "page": lambda: work.page(max(count // 25, 1)),
+        "page": lambda: work.page(max(count // 20, 1)),
         "update": lambda: work.update(count),
     }.items():
-        yield Result(label, name, "ns", contest.rounds(make_batch))
+        yield Result(label, name, "ns", contest.turns(make_batch))
 
 
 def _queue(contest: Contest, work: Workload) -> Iterator[Result]:
-    empty, count = contest.memory(), max(work.size // 25, 1)
+    empty, count = contest.memory(), max(work.size // 100, 1)
     turns = np.array_split(np.arange(work.size), min(QUEUE_TURNS, work.size))
     # Members of an earlier lap are all replaced, a turn at a time, by those that are then read.
     contest.mean(work.fill(first_id=work.size))

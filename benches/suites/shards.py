@@ -15,15 +15,15 @@ from harness import Cluster
 PAGE_SIZE = 25
 METHOD = f"""\
 The Python package, with one blocking client, on a cluster of three primaries on this machine. The
-board has the members of `core`. A page is {PAGE_SIZE} rows. `elapsed` is the median time that a
-call takes, most of it spent in Python, and a network would add its delay to each round trip.
+board has a fifth of the members of `core`. A page is {PAGE_SIZE} rows. `elapsed` is the median time
+of a call, most of it spent in Python, and a network would add its delay to each round trip.
 `servers` is the mean CPU time of the three main threads together, their idle upkeep included."""
 
 DIMENSIONS = [Dimension("level"), Dimension("points"), Dimension("seconds", lower_is_better=True)]
 
 
 def measure(shards: int, options: Options) -> Iterator[Result]:
-    work = Workload(THREE_DIMENSIONS, options.members)
+    work = Workload(THREE_DIMENSIONS, options.scaled(200_000))
     result = partial(Result, "1 shard" if shards == 1 else f"{shards} shards")
     middle = work.size // 2 // PAGE_SIZE
     with Cluster(module=options.module) as cluster:
@@ -69,6 +69,5 @@ SUITE = Suite(
     "shards",
     METHOD,
     {f"shards{count}": partial(measure, count) for count in (1, 8, 64)},
-    long=True,
     grid=True,
 )

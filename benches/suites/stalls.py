@@ -18,7 +18,7 @@ GROUP = 25
 STRETCH = 100
 FAST_MICROSECONDS = 10
 METHOD = f"""\
-One key of three dimensions grows by single adds to ten times the members of `core`, then shrinks
+One key of three dimensions grows by single adds to as many members as `core` has, then shrinks
 to none by single removals, in two servers for each contender. The `elapsed` rows come from the
 server's latency histogram (Redis 7 and later) and slow log (from {FAST_MICROSECONDS} µs up), so
 they include any time for which the system ran something else. The `CPU` rows do not: the server
@@ -68,7 +68,7 @@ def recurring_worst(first: list[float], second: list[float]) -> float:
 
 
 def measure(options: Options) -> Iterator[Result]:
-    work = Workload(THREE_DIMENSIONS, 10 * options.members)
+    work = Workload(THREE_DIMENSIONS, options.members)
     with start_contest(options) as first, start_contest(options) as second:
         twins = {name: (one, second.contenders[name]) for name, one in first.contenders.items()}
         yield from _phase(f"growing to {work.size:,}", twins, "ZADD", work.fill())
@@ -105,4 +105,4 @@ def _phase(
     yield Result(label, f"CPU of {GROUP}, maximum in both servers", "µs", recurring)
 
 
-SUITE = Suite("stalls", METHOD, {"grow-and-shrink": measure}, long=True)
+SUITE = Suite("stalls", METHOD, {"grow-and-shrink": measure})

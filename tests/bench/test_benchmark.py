@@ -1,6 +1,7 @@
 """The benchmark at a tiny size: that it sends what it means to and reports it, not how fast."""
 
 import json
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -8,13 +9,13 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from benches import scores
+from benches import names, scores
 from benches.contender import BenchmarkError, start_contender
 from benches.results import Result, median_of_runs
 from benches.suites import SUITES
 from benches.suites.stalls import STRETCH, recurring_worst
 from benches.wire import Batch, decimal
-from harness import MODULE, ROOT
+from harness import MODULE, ROOT, supports
 
 pytestmark = [pytest.mark.one_protocol, pytest.mark.not_under_valgrind]
 
@@ -26,14 +27,19 @@ def bench(*arguments):
 
 def test_every_suite_runs_and_is_reported(tmp_path):
     cases = ["dims3", "queue", "dims256-last", "ranks/equal", "scale", "stalls", "churn", "shards8"]
-    run = bench(*cases, "--members", 1000, "--runs", 1, "--peer", MODULE, "--output", tmp_path)
+    run = bench(*cases, "--members", 10_000, "--peer", MODULE, "--output", tmp_path)
     assert run.returncode == 0, run.stderr
 
     suites = json.loads((tmp_path / "results.json").read_text())["suites"]
     assert list(suites) == [suite.name for suite in SUITES]
     contenders = {row["workload"]: len(row["figures"]) for row in suites["shapes"]}
     assert contenders == {"queue": 3, "dims256-last": 2}
-    assert all(list(row["figures"]) == ["exzset", "native", "peer"] for row in suites["core"])
+    core = {row["measure"]: row["figures"] for row in suites["core"]}
+    assert list(core.pop("among100")) == ["exzset", "peer"]
+    assert all(list(figures) == ["exzset", "native", "peer"] for figures in core.values())
+    if supports("module_settings"):
+        usual, compact = core["saved bytes a member"], core["saved bytes, compact"]
+        assert compact["exzset"] < usual["exzset"] == pytest.approx(compact["peer"], rel=0.01)
     assert "| unionstore (ms) |" in run.stdout
     assert run.stdout.strip() == (tmp_path / "results.md").read_text(encoding="utf-8").strip()
     assert ElementTree.parse(tmp_path / "chart.svg").getroot().tag.endswith("svg")
@@ -63,6 +69,21 @@ def test_a_batch_is_what_a_client_would_send(native):
         expected += "*4\r\n" + "".join(f"${len(word)}\r\n{word}\r\n" for word in words)
     assert batch.payload(native) == expected.encode()
     assert len(batch) == len(numbers)
+
+
+@pytest.mark.parametrize(
+    ("naming", "pattern"),
+    [
+        (names.numbers, r"\d{7}"),
+        (names.uuids, r"[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}"),
+        (names.mixed(names.players, names.numbers, one_in=2), r"player:\d{8}[13579]|\d{6}[02468]"),
+        (names.nested, r"player:\d{9}[/a-z]*"),
+    ],
+)
+def test_members_get_distinct_names_of_their_kind(naming, pattern):
+    written = {bytes(row).replace(b"\0", b"").decode() for row in naming(np.arange(5000))}
+    assert len(written) == 5000
+    assert all(re.fullmatch(pattern, name) for name in written)
 
 
 def test_a_figure_is_the_median_of_its_runs():
