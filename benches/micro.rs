@@ -3,8 +3,9 @@
 use std::hint::black_box;
 
 use divan::Bencher;
-use exzset::score::{Format, PackedBuf, Score, ScoreBound, Text, nan_to_zero};
-use exzset::zset::{self, Aggregate, Direction, Member, Ties, Weighted, ZSet};
+use exzset::board::algebra::{self, Aggregate, Weighted};
+use exzset::score::{Format, PackedBuf, Schema, Score, ScoreBound, Text, Weight, nan_to_zero};
+use exzset::zset::{Direction, Member, Ties, ZSet};
 
 const SCORES: [&str; 4] = ["73", "42#815003#61207", "500#-1766188800123", "0.1#2.675#1e-9"];
 const SIZES: [usize; 3] = [100, 10_000, 1_000_000];
@@ -25,7 +26,8 @@ fn parse_and_pack(text: &str) -> PackedBuf {
 #[divan::bench(args = SCORES)]
 fn unpack_and_print(bencher: Bencher, text: &str) {
     let (packed, mut text) = (parsed(text).pack(), Text::default());
-    bencher.bench_local(|| text.set(black_box(packed.get()), Format::Compatible).len());
+    bencher
+        .bench_local(|| text.set(black_box(packed.get()), Schema::PLAIN, Format::Compatible).len());
 }
 
 /// Level, points and seconds.
@@ -97,6 +99,6 @@ fn count(bencher: Bencher, size: usize) {
 #[divan::bench(args = [100, 100_000], sample_count = 20)]
 fn union(bencher: Bencher, size: usize) {
     let sets = [board(0..size), board(size / 2..size / 2 + size)];
-    let inputs = sets.each_ref().map(|set| Weighted { set, weight: 1.into() });
-    bencher.bench_local(|| zset::union(3, &inputs, Aggregate::Sum));
+    let inputs = sets.each_ref().map(|set| Weighted { set, weight: Weight::ONE });
+    bencher.bench_local(|| algebra::union(3, Schema::PLAIN, &inputs, Aggregate::Sum));
 }

@@ -78,11 +78,49 @@ pub enum Error {
     Weight(Quoted),
     #[error("ERR resulting score is not a number (NaN): dimension {0} adds opposite infinities")]
     NanResult(usize),
+    #[error("ERR resulting score does not fit: dimension {0} would be {1}")]
+    UnfitResult(Label, Unfit),
+    #[error("ERR weight does not fit dimension {0}: it is {1}")]
+    UnfitWeight(Label, Unfit),
+
+    #[error("ERR invalid definition: {0}")]
+    Definition(#[from] DefinitionFault),
+    #[error("ERR the board has another definition: dimension {} is {} there, and {} here", .0.index, .0.sides[0], .0.sides[1])]
+    OtherDimensions(Box<Difference>),
+    #[error("ERR the board has another definition: its {what} is {board} seconds, not {given}")]
+    OtherWindow { what: &'static str, board: i64, given: i64 },
+    #[error("ERR the key is a plain one: CONVERT makes it a board")]
+    ConvertNeeded,
+    #[error("ERR cannot convert: the key has {key} dimensions, the definition has {given}")]
+    ConvertMismatch { key: usize, given: usize },
+    #[error("ERR cannot convert: dimension {0} of member {1} is {2}")]
+    Unconvertible(Label, Quoted, Unfit),
+
+    #[error("ERR invalid expire time: {0} is negative, or past the limit of {max} Unix milliseconds", max = limits::TIME)]
+    BadTime(i64),
+    #[error(
+        "ERR a board with a window takes only increments and removals, since it must know when each point came"
+    )]
+    WindowTakesIncrements,
+    #[error(
+        "ERR a board with a window takes no deadlines, since its members leave with their last increment"
+    )]
+    WindowTakesNoDeadline,
+    #[error("ERR {0} needs a board with a window")]
+    NoWindow(&'static str),
+    #[error("ERR AT is out of range: {0} is past the window's next step")]
+    AtTooLate(i64),
+    #[error("ERR AT is out of range: {0} is before the window")]
+    AtTooEarly(i64),
+    #[error("ERR the member has increments in too many steps")]
+    TooManySteps,
 
     #[error("ERR dimension {dimension} is out of range: expected 0 to {}", dims - 1)]
     DimensionOutOfRange { dimension: i64, dims: usize },
     #[error("ERR dimension {0} is named twice")]
-    DimensionTwice(usize),
+    DimensionTwice(Label),
+    #[error("ERR unknown dimension {0}: the board has no such name")]
+    UnknownDimension(Quoted),
     #[error("ERR DIMS is needed to create a key")]
     DimsNeeded,
     #[error("ERR DIMS is out of range: a score has 1 to {} dimensions", limits::DIMENSIONS)]
@@ -119,19 +157,87 @@ pub enum ScoreFault {
     MixedInputs { first: usize, other: usize },
     #[error("the source has {from} dimensions, the destination has {to}")]
     MoveMismatch { from: usize, to: usize },
+    #[error("dimension {0} is {1}, which is {2}")]
+    Unfit(Label, Quoted, Unfit),
+    #[error("dimension {} is {} in one key, and {} in another", .0.index, .0.sides[0], .0.sides[1])]
+    MixedDefinitions(Box<Difference>),
+}
+
+/// Why a number is not one for a dimension.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum Unfit {
+    #[error("not a number that a double can hold")]
+    NotNumber,
+    #[error("not a number")]
+    Nan,
+    #[error("not finite")]
+    Infinite,
+    #[error("a fraction, in an INT")]
+    Fraction,
+    #[error("an overflow of a 64-bit INT")]
+    Overflow,
+    #[error("2^53 or more in size, which an INT takes only in plain digits")]
+    Spelling,
+    #[error("an INT that a double cannot hold")]
+    Inexact,
+    #[error("an overflow of one step, whose sum stays below 2^53 in size")]
+    StepOverflow,
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum DefinitionFault {
+    #[error("the dimension name {0} does not have 1 to {max} bytes", max = limits::NAME_BYTES)]
+    NameLength(Quoted),
+    #[error("the dimension name {0} is an integer")]
+    NameIsInteger(Quoted),
+    #[error("dimension {0} is named twice")]
+    NameTwice(Quoted),
+    #[error("dimension {0} is past the limit of {max} dimensions", max = limits::DIMENSIONS)]
+    TooManyDimensions(Quoted),
+    #[error("dimension {0} must be an INT, as all are in a window")]
+    DoubleInWindow(Label),
+    #[error("WINDOW and STEP must be 1 to {} seconds", limits::WINDOW_SECONDS)]
+    WindowSeconds,
+    #[error("STEP must divide WINDOW into 2 to {} whole steps", limits::WINDOW_STEPS)]
+    WindowSteps,
+}
+
+/// A dimension, as its user knows it.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Label {
+    #[error("{0}")]
+    Number(usize),
+    #[error("{0}")]
+    Name(Quoted),
+}
+
+/// A dimension in which two definitions differ, and what each has there.
+#[derive(Debug, PartialEq)]
+pub struct Difference {
+    pub index: usize,
+    pub sides: [Box<str>; 2],
 }
 
 /// A user's bytes, cut short and escaped so that they stay data in a reply or a log line.
 #[derive(Debug, PartialEq)]
 pub struct Quoted(Box<str>);
 
-impl From<&[u8]> for Quoted {
+impl Quoted {
+    /// A dimension's name is shown whole, since it may differ from another only at its end.
+    pub fn name(name: &[u8]) -> Self {
+        Self::cut(name, limits::NAME_BYTES)
+    }
+
     #[cold]
+    fn cut(bytes: &[u8], most: usize) -> Self {
+        let more = if bytes.len() > most { "..." } else { "" };
+        Self(format!("'{}{more}'", bytes[..bytes.len().min(most)].escape_ascii()).into())
+    }
+}
+
+impl From<&[u8]> for Quoted {
     fn from(bytes: &[u8]) -> Self {
-        const SHOWN: usize = 40;
-        let more = if bytes.len() > SHOWN { "..." } else { "" };
-        let shown = bytes[..bytes.len().min(SHOWN)].escape_ascii();
-        Self(format!("'{shown}{more}'").into())
+        Self::cut(bytes, 40)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Sorted sets whose score has up to 256 dimensions, as a Redis module.
 //!
-//! Imports point down only: `commands` and `datatype`, `host`, `zset`, `score`.
+//! Imports point down only: `commands` and `datatype`, `host`, `board`, `zset`, `score`.
 
+pub mod board;
 mod bytes;
 mod commands;
 mod datatype;
@@ -32,6 +33,7 @@ pub unsafe extern "C" fn RedisModule_OnLoad(
         host::settings::register(loader)?;
         datatype::register(loader)?;
         host::command::register(loader, commands::ALL)?;
+        host::timer::register(loader, host::expiry::JOBS);
         host::info::register(loader)
     };
     // SAFETY: the caller's contract is that of `load`.

@@ -4,7 +4,8 @@ use std::ffi::{c_int, c_ulong, c_void};
 use std::mem::ManuallyDrop;
 use std::ptr::{NonNull, null_mut};
 
-use exzset::zset::{Direction, ZSet};
+use exzset::board::Board;
+use exzset::zset::Direction;
 use redis_module::raw::RedisModuleDefragCtx;
 
 use crate::io::{Io, Item};
@@ -93,7 +94,7 @@ impl Set {
 
     /// Panics if an invariant is broken.
     pub fn check(&self) {
-        assert!(!self.borrow().is_empty(), "an empty set is kept");
+        assert!(!self.borrow().is_gone(), "an empty plain key is kept");
         self.borrow().check();
     }
 
@@ -108,9 +109,9 @@ impl Set {
         bytes
     }
 
-    fn borrow(&self) -> ManuallyDrop<ZSet> {
+    fn borrow(&self) -> ManuallyDrop<Board> {
         // SAFETY: the module makes its values with `into_raw`, and this one is only read.
-        ManuallyDrop::new(unsafe { ZSet::from_raw(self.value.cast()) })
+        ManuallyDrop::new(unsafe { Board::from_raw(self.value.cast()) })
     }
 }
 

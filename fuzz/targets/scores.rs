@@ -4,7 +4,7 @@
 
 use std::ffi::CString;
 
-use exzset::score::{Format, LexBound, Score, ScoreBound, Text};
+use exzset::score::{Format, LexBound, Schema, Score, ScoreBound, Text};
 use libfuzzer_sys::fuzz_target;
 
 fuzz_target!(|input: &[u8]| {
@@ -23,7 +23,7 @@ fn check(text: &[u8]) -> Option<Score> {
 
 fn check_bounds(text: &[u8]) {
     let open = text.strip_prefix(b"(");
-    let bound = ScoreBound::parse(text)
+    let bound = ScoreBound::parse(text, Schema::PLAIN)
         .ok()
         .map(|bound| (values(&bound.prefix.get().unpack()), bound.exclusive));
     assert_eq!(bound, score_by_strtod(open.unwrap_or(text)).map(|score| (score, open.is_some())));
@@ -40,7 +40,7 @@ fn check_bounds(text: &[u8]) {
 
 fn check_round_trips(score: &Score) {
     assert_eq!(&score.pack().get().unpack(), score);
-    let write = |format| Text::default().set(score.pack().get(), format).to_vec();
+    let write = |format| Text::default().set(score.pack().get(), Schema::PLAIN, format).to_vec();
     let (compatible, shortest) = (write(Format::Compatible), write(Format::Shortest));
     // Adding zero turns -0 into 0.
     let printed: Vec<_> = values(score).iter().map(|value| printf(value + 0.0)).collect();

@@ -1,12 +1,14 @@
 //! Adding members and changing whole scores.
 
-use super::conditions::{Conditions, GT_OR_LT, NX_OR_XX};
-use super::{KEY, MEMBER};
+use super::parts::{KEY, MEMBER, SCORE_AND_MEMBER};
+use super::submission::Submission;
+use super::terms::{EXPIRATION, GT_OR_LT, MAXLEN, NX_OR_XX, take_term, validate};
+use crate::board::{Board, Change, Operation, Terms};
 use crate::error::{Error, Result, ScoreFault};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
-use crate::host::{Arg, Args, Db, Replay, Reply};
-use crate::score::{Packed, PackedBuf, Score, require_whole};
-use crate::zset::{Entry, Member, MemberEntry, Writes, Written, ZSet};
+use crate::host::{Arg, Args, Db, Opened, Replay, Reply, Strings};
+use crate::score::{PackedBuf, Schema, Values, require_whole};
+use crate::zset::{Member, Writes};
 
 pub const ADD: Command = Command {
     name: "exzadd",
@@ -22,55 +24,70 @@ pub const ADD: Command = Command {
         GT_OR_LT,
         Part::flag("CH"),
         Part::flag("INCR"),
-        Part::group("data", &[Part::text("score"), MEMBER]).repeated(),
+        MAXLEN,
+        EXPIRATION,
+        SCORE_AND_MEMBER.repeated(),
     ],
     handler: add,
 };
 
 fn add(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let name = args.key()?;
-    let (mut conditions, mut count_changed, mut incr) = (Conditions::default(), false, false);
+    let (mut terms, mut count_changed, mut incr) = (Terms::default(), false, false);
     while !starts_with_digit(args) {
         if args.keyword("CH") {
             count_changed = true;
         } else if args.keyword("INCR") {
             incr = true;
-        } else if !conditions.take(args) {
+        } else if !take_term(args, &mut terms)? {
             break;
         }
     }
     let (pairs @ [_, ..], []) = args.rest().as_chunks() else {
         return Err(Error::Syntax("expected pairs of a score and a member"));
     };
-    conditions.validate()?;
+    validate(terms.conditions)?;
     if incr {
         let [[increment, member]] = pairs else { return Err(Error::IncrWithManyPairs) };
-        return increment_member(name, increment.bytes(), member.bytes(), conditions, db, reply);
+        return increment_member(name, increment.bytes(), *member, terms, db, reply);
     }
-    let mut writes = Writes::default();
-    let dims = parse_pairs(pairs, &mut writes)?;
+    let (key, mut writes) =
+        (db.write_members(name, pairs.iter().map(|pair| pair[1])), Writes::default());
+    let dims = parse_pairs(pairs, key.schema(), &mut writes)?;
 
-    let mut key = db.write(name)?;
-    let set = key.set_or_new(dims);
-    require_whole(dims, set.dims())?;
-    let count_new = || writes.entries().filter(|new| set.find(new.member).is_none()).count();
-    if !set.has_room_for(pairs.len(), count_new) {
-        return Err(Error::TooManyMembers);
+    let mut key = key?;
+    let board = key.board_or(|| Board::plain(dims));
+    require_whole(dims, board.dims())?;
+    let done = board.add(&writes, terms)?;
+    match terms.deadline {
+        _ if !done.is_write => {}
+        None => key.commit(c"exzadd", Replay::Verbatim),
+        Some(deadline) => {
+            key.commit(c"exzadd", Replay::As(c"EXZADD", &with_deadline(terms, deadline, pairs)))
+        }
     }
-    let (mut added, mut changed) = (0, 0);
-    let allow = |new: Entry, old: &MemberEntry| {
-        conditions.are_none()
-            || conditions.allow(old.score().as_ref().map(PackedBuf::get), new.score)
-    };
-    set.insert_all(&writes, allow, |_, written| {
-        added += usize::from(written == Written::Added);
-        changed += usize::from(written == Written::Changed);
-    });
-    if added + changed > 0 {
-        key.commit(c"exzadd", Replay::Verbatim);
-    }
-    reply.count(if count_changed { added + changed } else { added });
+    reply.count(if count_changed { done.added + done.changed } else { done.added });
     Ok(())
+}
+
+/// The arguments again, with the deadline as a Unix time.
+fn with_deadline(
+    Terms { conditions, most, .. }: Terms,
+    deadline: i64,
+    pairs: &[[Arg; 2]],
+) -> Strings {
+    let mut words = Strings::default();
+    let flags = [
+        (conditions.only_new, b"NX"),
+        (conditions.only_existing, b"XX"),
+        (conditions.only_greater, b"GT"),
+        (conditions.only_less, b"LT"),
+    ];
+    flags.into_iter().filter(|flag| flag.0).for_each(|(_, word)| words.push(word));
+    most.inspect(|&most| words.push_option(b"MAXLEN", most));
+    words.push_option(b"PXAT", deadline);
+    pairs.as_flattened().iter().for_each(|word| words.push(word.bytes()));
+    words
 }
 
 /// Spares the usual call, which has no options, from being compared with each of them.
@@ -80,16 +97,16 @@ fn starts_with_digit(args: &Args) -> bool {
 
 /// Returns the dimensions that the scores all have.
 #[inline]
-fn parse_pairs(pairs: &[[Arg; 2]], writes: &mut Writes) -> Result<usize> {
+fn parse_pairs(pairs: &[[Arg; 2]], schema: Schema, writes: &mut Writes) -> Result<usize> {
     let (mut score, mut dims) = (PackedBuf::default(), None);
     for [text, member] in pairs {
         score.clear();
-        let other = score.push_text(text.bytes())?;
+        let other = schema.parse(text.bytes(), &mut score)?;
         let first = *dims.get_or_insert(other);
         if other != first {
             return Err(ScoreFault::MixedScores { first, other }.into());
         }
-        writes.push(Entry { score: score.get(), member: member.bytes() });
+        writes.push(Member::new(member.bytes()), score.get());
     }
     Ok(dims.unwrap_or_default())
 }
@@ -105,54 +122,26 @@ pub const INCRBY: Command = Command {
     syntax: &[KEY, Part::text("increment"), MEMBER],
     handler: |args, db, reply| {
         let (name, increment, member) =
-            (args.key()?, args.bytes("increment")?, args.bytes("member")?);
-        increment_member(name, increment, member, Conditions::default(), db, reply)
+            (args.key()?, args.bytes("increment")?, args.take(1, "member")?[0]);
+        increment_member(name, increment, member, Terms::default(), db, reply)
     },
 };
 
 fn increment_member(
     name: Arg,
     increment: &[u8],
-    member: &[u8],
-    conditions: Conditions,
+    member: Arg,
+    terms: Terms,
     db: &mut Db,
     reply: &mut Reply,
 ) -> Result<()> {
-    let increment = Score::parse(increment)?;
-    let mut key = db.write(name)?;
-    let set = key.set_or_new(increment.dims());
-    require_whole(increment.dims(), set.dims())?;
-    let sum = |old: Option<Packed>| match old {
-        Some(old) => increment.plus(old),
-        None => Ok(increment),
-    };
-    if rescore(set, member, conditions, sum, reply)?.is_some() {
-        key.commit(c"exzincr", Replay::Verbatim);
+    let (key, mut values) = (db.write_members(name, [member].into_iter()), Values::new());
+    let dims = key.schema().parse_values(increment, &mut values)?;
+    let key = key?;
+    require_whole(dims, key.board().map_or(dims, |board| board.dims()))?;
+    let mut submission = Submission { terms, is_repeatable: true, ..Submission::default() };
+    for (dimension, &value) in values.iter().enumerate() {
+        submission.changes.push(Change { operation: Operation::Incr, dimension, value });
     }
-    Ok(())
-}
-
-/// Gives a member a score that depends on its old one, and replies with it, or with nil if a
-/// condition holds it back. Returns the score if the set has changed.
-pub fn rescore(
-    set: &mut ZSet,
-    member: &[u8],
-    conditions: Conditions,
-    new_score: impl FnOnce(Option<Packed>) -> Result<Score>,
-    reply: &mut Reply,
-) -> Result<Option<PackedBuf>> {
-    let entry = set.entry(Member::new(member));
-    let old = entry.score();
-    let old = old.as_ref().map(PackedBuf::get);
-    let new = if conditions.allow_member(old) { Some(new_score(old)?.pack()) } else { None };
-    let Some(new) = new.filter(|new| conditions.allow(old, new.get())) else {
-        reply.nil();
-        return Ok(None);
-    };
-    if !entry.has_room() {
-        return Err(Error::TooManyMembers);
-    }
-    let written = entry.insert(new.get());
-    reply.score(new.get());
-    Ok((written != Written::Unchanged).then_some(new))
+    submission.run(key, dims, member.bytes(), c"exzincr", reply)
 }

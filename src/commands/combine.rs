@@ -3,12 +3,14 @@
 use std::ffi::CStr;
 
 use super::inputs::Inputs;
-use super::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS, WITHSCORES};
+use super::parts::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS, WITHSCORES};
+use crate::board::Board;
+use crate::board::algebra::{self, Aggregate, Input, Weighted};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Reply};
-use crate::score::{Dimension, parse_dimension};
-use crate::zset::{self, Aggregate, Direction, Input, Weighted, ZSet};
+use crate::score::{Schema, Weight};
+use crate::zset::{Direction, ZSet};
 
 const WEIGHTS: Part = Part::double("weight").repeated().after("WEIGHTS").optional();
 const AGGREGATE: Part = Part::one_of(
@@ -78,10 +80,8 @@ pub const DIFFSTORE: Command = Command {
 fn show(operation: Operation, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
     let mut inputs = Inputs::open(args, db)?;
     let options = Options::parse(args, operation, inputs.count())?;
-    match operation.apply(&mut inputs, &options)? {
-        Some(set) => reply.entries(set.all(Direction::Ascending), options.with_scores),
-        None => reply.array(0),
-    }
+    let result = operation.apply(&mut inputs, &options)?;
+    reply.entries(result.all(Direction::Ascending), options.with_scores, result.schema());
     Ok(())
 }
 
@@ -99,7 +99,7 @@ fn store(
     }
     let result = operation.apply(&mut inputs, &options)?;
     drop(inputs);
-    reply.count(db.store(destination, result, event));
+    reply.count(db.store(destination, Some(result), event));
     Ok(())
 }
 
@@ -123,9 +123,9 @@ fn intersection_size(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<
             .ok_or_else(|| Error::BadLimit(text.into()))?;
     }
     args.end()?;
-    inputs.agree_on_dims()?;
+    inputs.agree()?;
     let sets: Option<Vec<&dyn Input>> = inputs.iter().collect();
-    reply.count(sets.map_or(0, |sets| zset::intersection_len(&sets, limit)));
+    reply.count(sets.map_or(0, |sets| algebra::intersection_len(&sets, limit)));
     Ok(())
 }
 
@@ -137,30 +137,32 @@ enum Operation {
 }
 
 impl Operation {
-    /// `None` if missing inputs leave nothing to work out.
-    fn apply(self, inputs: &mut Inputs, options: &Options) -> Result<Option<ZSet>> {
+    fn apply(self, inputs: &mut Inputs, options: &Options) -> Result<Board> {
         let aggregate = options.aggregate;
-        let dims = if aggregate == Aggregate::Count { 1 } else { inputs.agree_on_dims()? };
+        let (dims, definition) =
+            if aggregate == Aggregate::Count { (1, None) } else { inputs.agree()? };
+        let schema = Schema(definition.as_ref());
+        algebra::check_weights(schema, &options.weights)?;
         let weighted = inputs.iter().zip(&options.weights);
         let present: Vec<_> = weighted
             .filter_map(|(input, &weight)| Some(Weighted { set: input?, weight }))
             .collect();
-        let Some((first, others)) = present.split_first() else { return Ok(None) };
-        Ok(match self {
-            Self::Union => Some(zset::union(dims, &present, aggregate)?),
-            Self::Intersection if present.len() < inputs.count() => None,
-            Self::Intersection => Some(zset::intersection(dims, &present, aggregate)?),
-            Self::Difference if matches!(inputs.iter().next(), Some(None)) => None,
-            Self::Difference => Some(zset::difference(
-                first.set,
-                &Vec::from_iter(others.iter().map(|other| other.set)),
-            )?),
-        })
+        let set = match (self, inputs.iter().next().flatten()) {
+            (Self::Union, _) => algebra::union(dims, schema, &present, aggregate)?,
+            (Self::Intersection, _) if present.len() == inputs.count() => {
+                algebra::intersection(dims, schema, &present, aggregate)?
+            }
+            (Self::Difference, Some(first)) => {
+                algebra::difference(first, &Vec::from_iter(inputs.iter().skip(1).flatten()))?
+            }
+            _ => ZSet::new(dims),
+        };
+        Ok(Board::new(set, schema))
     }
 }
 
 struct Options {
-    weights: Vec<Dimension>,
+    weights: Vec<Weight>,
     aggregate: Aggregate,
     with_scores: bool,
 }
@@ -174,14 +176,17 @@ impl Options {
             ("COUNT", Aggregate::Count),
         ];
 
-        let mut options =
-            Self { weights: vec![1.into(); inputs], aggregate: Aggregate::Sum, with_scores: false };
+        let mut options = Self {
+            weights: vec![Weight::ONE; inputs],
+            aggregate: Aggregate::Sum,
+            with_scores: false,
+        };
         let combines_scores = operation != Operation::Difference;
         loop {
             if combines_scores && args.keyword("WEIGHTS") {
                 for (weight, text) in options.weights.iter_mut().zip(args.take(inputs, "a weight")?)
                 {
-                    *weight = parse_dimension(text.bytes())
+                    *weight = Weight::parse(text.bytes())
                         .ok_or_else(|| Error::Weight(text.bytes().into()))?;
                 }
             } else if combines_scores && args.keyword("AGGREGATE") {

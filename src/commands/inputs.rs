@@ -4,9 +4,10 @@ use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
+use crate::board::algebra::Input;
 use crate::error::{Error, Result, ScoreFault};
 use crate::host::{Arg, Args, Db, Source};
-use crate::zset::Input;
+use crate::score::{Definition, Schema};
 
 /// Reads `numkeys` and the keys.
 pub fn input_names<'a>(args: &mut Args<'a>) -> Result<&'a [Arg<'a>]> {
@@ -52,14 +53,34 @@ impl<'a> Inputs<'a> {
         self.named.iter().map(|&place| self.sources[place].as_ref().map(Source::input))
     }
 
-    /// The dimensions that all sorted inputs must share. Plain sets are given them too.
-    pub fn agree_on_dims(&mut self) -> Result<usize> {
-        let mut all = self.sources.iter().flatten().filter_map(Source::own_dims);
-        let first = all.next().unwrap_or(1);
-        if let Some(other) = all.find(|&other| other != first) {
-            return Err(ScoreFault::MixedInputs { first, other }.into());
+    /// As they were named. That of a missing key is plain.
+    pub fn schemas(&self) -> impl Iterator<Item = Schema<'_>> {
+        self.named
+            .iter()
+            .map(|&place| self.sources[place].as_ref().map_or(Schema::PLAIN, Source::schema))
+    }
+
+    /// The dimensions that all sorted inputs must share: their number, and a board's definition.
+    /// Plain sets are given them too.
+    pub fn agree(&mut self) -> Result<(usize, Option<Definition>)> {
+        let mut all = self
+            .sources
+            .iter()
+            .flatten()
+            .filter_map(|source| Some((source.own_dims()?, source.schema())));
+        let (first, schema) = all.next().unwrap_or((1, Schema::PLAIN));
+        for (other, other_schema) in all {
+            if let Some(difference) = schema.difference(other_schema) {
+                return Err(ScoreFault::MixedDefinitions(Box::new(difference)).into());
+            } else if other != first {
+                return Err(ScoreFault::MixedInputs { first, other }.into());
+            }
         }
-        self.sources.iter_mut().flatten().for_each(|source| source.fit(first));
-        Ok(first)
+        let definition = schema.0.cloned();
+        self.sources
+            .iter_mut()
+            .flatten()
+            .for_each(|source| source.fit(first, Schema(definition.as_ref())));
+        Ok((first, definition))
     }
 }

@@ -1,12 +1,14 @@
 //! Laying the scores of several keys side by side.
 
 use super::inputs::{Inputs, input_names};
-use super::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS};
+use super::parts::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS};
+use crate::board::{Board, algebra};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Command, Effect};
 use crate::host::{Arg, Args, Db, Reply};
 use crate::limits;
-use crate::zset::{self, ZSet};
+use crate::score::Schema;
+use crate::zset::ZSet;
 
 pub const JOIN: Command = Command {
     name: "exzjoin",
@@ -24,20 +26,20 @@ fn join(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (destination, names) = (args.key()?, input_names(args)?);
     args.end()?;
     let result = joined(names, db)?;
-    reply.count(db.store(destination, Some(result), c"exzjoin"));
+    reply.count(db.store(destination, Some(Board::new(result, Schema::PLAIN)), c"exzjoin"));
     Ok(())
 }
 
 fn joined(names: &[Arg], db: &Db) -> Result<ZSet> {
     let (inputs, missing) = (Inputs::open_named(names, db)?, ZSet::new(1));
     let (mut sets, mut dims) = (Vec::new(), 0);
-    for input in inputs.iter() {
+    for (input, schema) in inputs.iter().zip(inputs.schemas()) {
         let set = input.unwrap_or(&missing);
         dims += set.dims();
         if dims > limits::DIMENSIONS {
             return Err(Error::JoinTooWide(dims));
         }
-        sets.push(set);
+        sets.push((set, schema));
     }
-    zset::join(&sets)
+    algebra::join(&sets)
 }

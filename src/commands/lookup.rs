@@ -1,11 +1,10 @@
 //! The size of a set, and the scores of its members.
 
-use super::{KEY, MEMBER, READ_KEY};
+use super::parts::{DIMENSION, KEY, MEMBER, READ_KEY, dimension_index, take_dimension};
 use crate::error::Result;
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
-use crate::host::{Args, Db, Reply};
+use crate::host::syntax::{Access, Command, Effect, Keys};
+use crate::host::{Args, Db, Opened, Reply};
 use crate::limits;
-use crate::score::{PackedBuf, dimension_index};
 use crate::zset::Scratch;
 
 pub const CARD: Command = Command {
@@ -31,25 +30,26 @@ pub const SCORE: Command = Command {
     keys: READ_KEY,
     summary: c"Returns a member's score, or one dimension of it.",
     complexity: c"O(1)",
-    syntax: &[KEY, MEMBER, Part::integer("dimension").after("DIM").optional()],
+    syntax: &[KEY, MEMBER, DIMENSION.after("DIM").optional()],
     handler: score,
 };
 
 fn score(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, member) = (args.key()?, args.bytes("member")?);
-    let dimension = args.keyword("DIM").then(|| args.integer("the dimension")).transpose()?;
+    let board = db.read(name);
+    let dimension =
+        args.keyword("DIM").then(|| take_dimension(args, board.schema())).transpose()?;
     args.end()?;
 
-    let set = db.read(name)?;
-    let dims = set.as_ref().map_or(limits::DIMENSIONS, |set| set.dims());
+    let (board, mut scratch) = (board?, Scratch::default());
+    let dims = board.as_ref().map_or(limits::DIMENSIONS, |board| board.dims());
     let index = dimension.map(|dimension| dimension_index(dimension, dims)).transpose()?;
-    let mut scratch = Scratch::default();
-    let found = set.as_ref().and_then(|set| set.find(member));
-    match (found.map(|found| found.score(&mut scratch)), index) {
-        (Some(score), Some(index)) => {
-            reply.score(PackedBuf::from_iter(score.dimensions().nth(index)).get())
+    match (board.as_ref().and_then(|board| Some((board.find(member)?, board.schema()))), index) {
+        (None, _) => reply.nil(),
+        (Some((found, schema)), None) => reply.score(found.score(&mut scratch), schema),
+        (Some((found, schema)), Some(index)) => {
+            reply.dimension(found.score(&mut scratch), schema, index)
         }
-        (score, _) => reply.score_or_nil(score),
     }
     Ok(())
 }
@@ -70,7 +70,7 @@ pub const MSCORE: Command = Command {
         if let Some(set) = set {
             set.find_each(args.rest().iter().map(|member| member.bytes()), |number, _, score| {
                 (answered..number).for_each(|_| reply.nil());
-                reply.score(score);
+                reply.score(score, set.schema());
                 answered = number + 1;
             });
         }

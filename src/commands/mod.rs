@@ -1,29 +1,52 @@
 //! The commands, one file for each family. A command is declared once, above its handler.
 
 mod add;
-mod board;
 mod combine;
-mod conditions;
+mod define;
+mod expire;
 mod inputs;
 mod join;
 mod lookup;
 mod moves;
 #[cfg(feature = "panic-probe")]
 mod panic_probe;
+mod parts;
 mod pop;
 mod random;
 mod range;
 mod rank;
 mod remove;
+mod rows;
 mod scan;
 mod selection;
+mod submission;
+mod terms;
 mod update;
 
-use crate::host::syntax::{Access, Command, Keys, Part, Release};
+use crate::host::syntax::{Command, Release};
 
 pub const ALL: &[Release] = &[
     Release { version: c"0.1.0", commands: FIRST_COMMANDS },
-    Release { version: c"0.2.0", commands: &[moves::MOVE, moves::BMOVE, moves::MOVEMEMBER] },
+    Release { version: c"0.2.0", commands: SECOND_COMMANDS },
+];
+
+const SECOND_COMMANDS: &[Command] = &[
+    moves::MOVE,
+    moves::BMOVE,
+    moves::MOVEMEMBER,
+    define::CREATE,
+    define::INFO,
+    rows::POSITIONS,
+    expire::EXPIRE,
+    expire::PEXPIRE,
+    expire::EXPIREAT,
+    expire::PEXPIREAT,
+    expire::PERSIST,
+    expire::TTL,
+    expire::PTTL,
+    expire::EXPIRETIME,
+    expire::PEXPIRETIME,
+    remove::SLIDE,
 ];
 
 const FIRST_COMMANDS: &[Command] = &[
@@ -46,9 +69,9 @@ const FIRST_COMMANDS: &[Command] = &[
     range::RANGEBYLEX,
     range::REVRANGEBYLEX,
     range::RANGESTORE,
-    board::PAGE,
-    board::AROUND,
-    board::AMONG,
+    rows::PAGE,
+    rows::AROUND,
+    rows::AMONG,
     remove::REM,
     remove::REMRANGEBYRANK,
     remove::REMRANGEBYSCORE,
@@ -72,23 +95,3 @@ const FIRST_COMMANDS: &[Command] = &[
     #[cfg(feature = "panic-probe")]
     panic_probe::PANIC,
 ];
-
-/// The members that a write names.
-type Members<'a> = smallvec::SmallVec<[crate::zset::Member<'a>; 2]>;
-
-const READ_KEY: &[Keys] = &[Keys::At(1, Access::Read)];
-const STORE_FROM_COUNTED_KEYS: &[Keys] =
-    &[Keys::At(1, Access::Overwrite), Keys::Counted(2, Access::Read)];
-
-const KEY: Part = Part::key("key");
-const KEYS: Part = KEY.repeated();
-const NUMKEYS: Part = Part::integer("numkeys");
-const SOURCE: Part = Part::key("source");
-const DESTINATION: Part = Part::key("destination");
-const MEMBER: Part = Part::text("member");
-const MIN: Part = Part::text("min");
-const MAX: Part = Part::text("max");
-const START: Part = Part::integer("start");
-const STOP: Part = Part::integer("stop");
-const REV: Part = Part::flag("REV");
-const WITHSCORES: Part = Part::flag("WITHSCORES");

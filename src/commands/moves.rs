@@ -2,14 +2,16 @@
 
 use std::collections::HashSet;
 
-use super::conditions::{Conditions, NX_OR_XX};
+use super::parts::{DESTINATION, MAX, MEMBERS, MIN, SOURCE, take_members};
 use super::pop::{COUNT, END, ENDS, TIMEOUT, parse_timeout};
 use super::selection::{By, Selection};
-use super::{DESTINATION, MAX, MEMBER, MIN, SOURCE};
+use super::terms::{NX_OR_XX, take_nx_or_xx, validate};
+use crate::board::{Board, Conditions};
 use crate::error::{Error, Result, ScoreFault};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
-use crate::host::{Arg, Args, Db, Replay, Reply};
-use crate::zset::{Direction, Member, Scratch, Written, ZSet};
+use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
+use crate::score::Schema;
+use crate::zset::{Direction, Scratch};
 
 pub const MOVE: Command = Command {
     name: "exzmove",
@@ -35,7 +37,9 @@ pub const MOVE: Command = Command {
     handler: |args, db, reply| {
         let (source, destination) = (args.key()?, args.key()?);
         let choice = if args.keyword("BYSCORE") {
-            let range = Some(Selection::take(args, By::Score)?);
+            let bounds = [args.bytes("min")?, args.bytes("max")?];
+            // Bounds that no key would take are an error even if the source is missing.
+            let range = by_score(bounds, Schema::PLAIN).map(|_| Some(bounds))?;
             Choice::Run { range, direction: Direction::Ascending, count: count(args, usize::MAX)? }
         } else {
             let direction = args.one_of("MIN, MAX or BYSCORE", ENDS)?;
@@ -60,8 +64,8 @@ fn blocking_move(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> 
     let direction = args.one_of("MIN or MAX", ENDS)?;
     let (timeout, count) = (parse_timeout(args)?, count(args, 1)?);
     let end = if direction == Direction::Ascending { b"MIN" } else { b"MAX" };
-    let mut digits = itoa::Buffer::new();
-    let words = [destination.bytes(), end, b"COUNT", digits.format(count).as_bytes()];
+    let mut words = Strings::of(&[destination.bytes(), end]);
+    words.push_option(b"COUNT", count);
     let choice = Choice::Run { range: None, direction, count };
     let request = Move { destination, choice, replay: Replay::As(c"EXZMOVE", &words) };
     if count == 0 || source.bytes() == destination.bytes() {
@@ -71,6 +75,10 @@ fn blocking_move(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> 
     db.serve_or_wait(&[source], timeout, reply, |source, db, reply| {
         request.try_from(source, db, reply)
     })
+}
+
+fn by_score<'a>([min, max]: [&'a [u8]; 2], schema: Schema) -> Result<Selection<'a>> {
+    Selection::parse(By::Score, Direction::Ascending, min, max, schema)
 }
 
 /// Reads `[COUNT count]`, which ends the command.
@@ -85,12 +93,7 @@ pub const MOVEMEMBER: Command = Command {
     fast: true,
     summary: c"Moves the named members to another key.",
     complexity: c"O(log N) for each member",
-    syntax: &[
-        SOURCE,
-        DESTINATION,
-        NX_OR_XX,
-        Part::group("members", &[Part::integer("nummembers"), MEMBER.repeated()]).after("MEMBERS"),
-    ],
+    syntax: &[SOURCE, DESTINATION, NX_OR_XX, MEMBERS],
     handler: move_members,
     ..MOVE
 };
@@ -98,13 +101,14 @@ pub const MOVEMEMBER: Command = Command {
 fn move_members(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (source, destination) = (args.key()?, args.key()?);
     let mut conditions = Conditions::default();
-    while conditions.take_nx_or_xx(args) {}
-    args.one_of("MEMBERS", &[("MEMBERS", ())])?;
-    let nummembers = args.positive("nummembers")?;
-    let members = args.take(nummembers, "a member that nummembers counts")?;
-    while conditions.take_nx_or_xx(args) {}
+    while take_nx_or_xx(args, &mut conditions) {}
+    let members = take_members(args)?;
+    while take_nx_or_xx(args, &mut conditions) {}
     args.end()?;
-    conditions.validate()?;
+    validate(conditions)?;
+    for name in [source, destination] {
+        db.catch_up(name, members.iter().copied());
+    }
     let choice = Choice::Named { members, conditions };
     Move { destination, choice, replay: Replay::Verbatim }.run(source, db, reply)
 }
@@ -113,7 +117,7 @@ fn move_members(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
 enum Choice<'a> {
     /// The first `count` of a range, or of the whole key.
     Run {
-        range: Option<Selection<'a>>,
+        range: Option<[&'a [u8]; 2]>,
         direction: Direction,
         count: usize,
     },
@@ -140,11 +144,15 @@ impl Move<'_> {
     /// Moves and replies, or returns false if there is nothing to move.
     fn try_from(&self, source: Arg, db: &mut Db, reply: &mut Reply) -> Result<bool> {
         let Some(mut keys) = db.transfer(source, self.destination)? else { return Ok(false) };
-        let (from, to) = keys.sets();
+        let (from, to) = keys.boards();
+        to.refuse_window(None)?;
+        if let Some(difference) = from.schema().difference(to.schema()) {
+            return Err(ScoreFault::MixedDefinitions(Box::new(difference)).into());
+        }
         if from.dims() != to.dims() {
             return Err(ScoreFault::MoveMismatch { from: from.dims(), to: to.dims() }.into());
         }
-        let ranks = self.choice.ranks(from, to)?;
+        let mut ranks = self.choice.ranks(from, to)?;
         if ranks.is_empty() {
             return Ok(false);
         }
@@ -156,11 +164,9 @@ impl Move<'_> {
         let mut destination_changed = false;
         reply.array(ranks.len());
         from.each_at(&ranks, |entry| {
-            let written = to.insert(Member::new(entry.member), entry.score);
-            destination_changed |= written != Written::Unchanged;
-            reply.pair(entry);
+            destination_changed |= to.receive(entry, from.deadline(entry.member));
+            reply.pair(entry, from.schema());
         });
-        let mut ranks = ranks;
         ranks.sort_unstable();
         for run in ranks.chunk_by(|low, high| low + 1 == *high).rev() {
             from.remove_ranks(run[0]..run[0] + run.len());
@@ -172,17 +178,19 @@ impl Move<'_> {
 
 impl Choice<'_> {
     /// The ranks in the source, in the order of selection.
-    fn ranks(&self, from: &ZSet, to: &ZSet) -> Result<Vec<usize>> {
+    fn ranks(&self, from: &Board, to: &Board) -> Result<Vec<usize>> {
         Ok(match *self {
-            Self::Run { ref range, direction, count } => {
-                let all = range.as_ref().map_or(Ok(0..from.len()), |range| range.ranks(from))?;
+            Self::Run { range, direction, count } => {
+                let all = range.map_or(Ok(0..from.len()), |bounds| {
+                    by_score(bounds, from.schema())?.ranks(from)
+                })?;
                 let rank = |position| all.start + direction.position(position, all.len());
                 (0..count.min(all.len())).map(rank).collect()
             }
             Self::Named { members, conditions } => {
                 let mut seen = HashSet::new();
                 let members = members.iter().map(|member| member.bytes());
-                let allowed = members.filter(|name| conditions.allow_member(to.find(name)));
+                let allowed = members.filter(|name| conditions.allow_any(to.find(name).is_some()));
                 let ranks = allowed.filter_map(|name| Some(from.rank(name)?.0));
                 ranks.filter(|&rank| seen.insert(rank)).collect()
             }

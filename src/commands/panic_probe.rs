@@ -1,9 +1,10 @@
 //! A command that panics in the middle of a write. Only the test of what a panic does builds it.
 
-use super::KEY;
+use super::parts::KEY;
+use crate::board::Board;
 use crate::host::syntax::{Access, Command, Effect, Keys};
-use crate::score::Score;
-use crate::zset::Member;
+use crate::score::PackedBuf;
+use crate::zset::Entry;
 
 pub const PANIC: Command = Command {
     name: "exzpanic",
@@ -16,8 +17,9 @@ pub const PANIC: Command = Command {
     syntax: &[KEY],
     handler: |args, db, _| {
         let mut key = db.write(args.key()?)?;
-        let set = key.set_or_new(1);
-        set.insert(Member::new(b"half-written"), Score::zero(set.dims()).pack().get());
+        let board = key.board_or(|| Board::plain(1));
+        let zeros = PackedBuf::from_iter(std::iter::repeat_n(0.into(), board.dims()));
+        board.receive(Entry { score: zeros.get(), member: b"half-written" }, None);
         panic!("the panic probe was called");
     },
 };

@@ -1,9 +1,9 @@
 //! Taking members off either end, at once or as soon as there are some.
 
-use super::{KEY, KEYS, NUMKEYS};
+use super::parts::{KEY, KEYS, NUMKEYS};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
-use crate::host::{Arg, Args, Db, Replay, Reply};
+use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
 use crate::score::parse_dimension;
 use crate::zset::Direction::{self, Ascending, Descending};
 
@@ -168,22 +168,24 @@ impl Pop {
     /// Pops and replies, or returns false if there is nothing to pop.
     fn try_key(self, name: Arg, db: &mut Db, reply: &mut Reply) -> Result<bool> {
         let mut key = db.write(name)?;
-        let Some(set) = key.set_mut().filter(|_| self.count > 0) else { return Ok(false) };
+        let Some(set) = key.board_mut().filter(|set| self.count > 0 && !set.is_empty()) else {
+            return Ok(false);
+        };
         let count = self.count.min(set.len());
         let ranks = self.direction.ranks(0..count, set.len());
-        let entries = set.entries(ranks.clone(), self.direction);
+        let (entries, schema) = (set.entries(ranks.clone(), self.direction), set.schema());
         match self.shape {
-            Shape::Flat => reply.entries(entries, true),
+            Shape::Flat => reply.entries(entries, true, schema),
             Shape::KeyThenFlat => {
                 reply.array(1 + 2 * count);
                 reply.bytes(name.bytes());
-                entries.for_each(|entry| reply.entry(entry));
+                entries.for_each(|entry| reply.entry(entry, schema));
             }
             Shape::KeyThenPairs => {
                 reply.array(2);
                 reply.bytes(name.bytes());
                 reply.array(count);
-                entries.for_each(|entry| reply.pair(entry));
+                entries.for_each(|entry| reply.pair(entry, schema));
             }
         }
         set.remove_ranks(ranks);
@@ -195,7 +197,9 @@ impl Pop {
         if self.shape == Shape::Flat {
             key.commit(event, Replay::Verbatim);
         } else {
-            key.commit(event, Replay::As(command, &[itoa::Buffer::new().format(count).as_bytes()]));
+            let mut words = Strings::default();
+            words.push_integer(count);
+            key.commit(event, Replay::As(command, &words));
         }
         Ok(true)
     }

@@ -2,13 +2,14 @@
 
 use foldhash::{HashSet, HashSetExt};
 
-use super::{KEY, READ_KEY, WITHSCORES};
+use super::parts::{KEY, READ_KEY, WITHSCORES};
+use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply, settings};
 use crate::limits;
 use crate::score::Text;
-use crate::zset::{Direction, Scratch, ZSet};
+use crate::zset::{Direction, Scratch};
 
 pub const RANDMEMBER: Command = Command {
     name: "exzrandmember",
@@ -25,7 +26,7 @@ pub const RANDMEMBER: Command = Command {
 fn random_member(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let name = args.key()?;
     if args.is_empty() {
-        match db.read(name)? {
+        match db.read(name)?.filter(|set| !set.is_empty()) {
             Some(set) => reply
                 .bytes(set.at(fastrand::usize(..set.len())).entry(&mut Scratch::default()).member),
             None => reply.nil(),
@@ -39,10 +40,10 @@ fn random_member(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> 
         return Err(Error::TooManyRepeats);
     }
 
-    match db.read(name)? {
+    match db.read(name)?.filter(|set| !set.is_empty()) {
         None => reply.array(0),
         Some(set) if !may_repeat && count >= set.len() => {
-            reply.entries(set.all(Direction::Ascending), with_scores)
+            reply.entries(set.all(Direction::Ascending), with_scores, set.schema())
         }
         Some(set) => {
             let ranks = if may_repeat {
@@ -50,7 +51,7 @@ fn random_member(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> 
             } else {
                 distinct_ranks(set.len(), count)
             };
-            set.each_at(&ranks, reply.flat(ranks.len(), with_scores));
+            set.each_at(&ranks, reply.flat(ranks.len(), with_scores, set.schema()));
         }
     }
     Ok(())
@@ -70,14 +71,17 @@ fn distinct_ranks(len: usize, count: usize) -> Vec<usize> {
 }
 
 /// Picks first and measures the picks, so that a reply past the limit is never started.
-fn repeating_ranks(set: &ZSet, count: usize, with_scores: bool) -> Result<Vec<usize>> {
+fn repeating_ranks(set: &Board, count: usize, with_scores: bool) -> Result<Vec<usize>> {
     let mut ranks: Vec<_> = (0..count).map(|_| fastrand::usize(..set.len())).collect();
     ranks.sort_unstable();
     let (mut text, mut scratch, mut bytes) = (Text::default(), Scratch::default(), 0);
     for repeats in ranks.chunk_by(usize::eq) {
         let entry = set.at(repeats[0]).entry(&mut scratch);
-        let score_len =
-            if with_scores { text.set(entry.score, settings::score_format()).len() } else { 0 };
+        let score_len = if with_scores {
+            text.set(entry.score, set.schema(), settings::score_format()).len()
+        } else {
+            0
+        };
         bytes += repeats.len() * (entry.member.len() + score_len);
         if bytes > limits::RANDOM_REPLY_BYTES {
             return Err(Error::ReplyTooLarge);

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::parts::{DESTINATION, KEY, MAX, MIN, READ_KEY, REV, SOURCE, START, STOP, WITHSCORES};
 use super::selection::{By, Selection, window};
-use super::{DESTINATION, KEY, MAX, MIN, READ_KEY, REV, SOURCE, START, STOP, WITHSCORES};
+use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
-use crate::host::{Args, Db, Reply};
+use crate::host::{Args, Db, Opened, Reply};
+use crate::score::Schema;
 use crate::zset::Direction::{self, Ascending, Descending};
 use crate::zset::ZSet;
 
@@ -74,11 +76,14 @@ fn range(
     db: &Db,
     reply: &mut Reply,
 ) -> Result<()> {
-    let (name, query) = (args.key()?, Query::parse(args, fixed)?);
-    match db.read(name)? {
-        Some(set) => {
-            reply.entries(set.entries(query.ranks(&set)?, query.direction), query.with_scores)
-        }
+    let set = db.read(args.key()?);
+    let query = Query::parse(args, fixed, set.schema())?;
+    match set? {
+        Some(set) => reply.entries(
+            set.entries(query.ranks(&set)?, query.direction),
+            query.with_scores,
+            set.schema(),
+        ),
         None => reply.array(0),
     }
     Ok(())
@@ -96,12 +101,15 @@ pub const RANGESTORE: Command = Command {
 };
 
 fn range_store(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
-    let (destination, source, query) = (args.key()?, args.key()?, Query::parse(args, None)?);
+    let (destination, source) = (args.key()?, db.read(args.key()?));
+    let query = Query::parse(args, None, source.schema())?;
     if query.with_scores {
         return Err(Error::StoreWithScores);
     }
-    let result =
-        db.read(source)?.map(|set| query.ranks(&set).map(|ranks| set.slice(ranks))).transpose()?;
+    let slice = |board: &Board| {
+        query.ranks(board).map(|ranks| Board::new(board.slice(ranks), board.schema()))
+    };
+    let result = source?.map(|board| slice(&board)).transpose()?;
     reply.count(db.store(destination, result, c"exzrangestore"));
     Ok(())
 }
@@ -117,7 +125,7 @@ struct Query<'a> {
 impl<'a> Query<'a> {
     /// Reads the two ends and the options. What the command's name has fixed is not an option.
     #[inline]
-    fn parse(args: &mut Args<'a>, fixed: Option<(By, Direction)>) -> Result<Self> {
+    fn parse(args: &mut Args<'a>, fixed: Option<(By, Direction)>, schema: Schema) -> Result<Self> {
         let (first, last) = (args.bytes("start")?, args.bytes("stop")?);
         let (mut by, mut direction) = fixed.unzip();
         let (mut offset, mut count, mut with_scores) = (0, -1, false);
@@ -151,7 +159,7 @@ impl<'a> Query<'a> {
         let [offset, count] =
             [offset, count].map(|number| usize::try_from(number).unwrap_or(usize::MAX));
         Ok(Self {
-            selection: Selection::parse(by, direction, first, last)?,
+            selection: Selection::parse(by, direction, first, last, schema)?,
             direction,
             offset,
             count,

@@ -1,10 +1,10 @@
 //! Ranks of members and of scores, and the sizes of ranges.
 
+use super::parts::{KEY, MAX, MEMBER, MIN, READ_KEY};
 use super::selection::{By, Selection};
-use super::{KEY, MAX, MEMBER, MIN, READ_KEY};
 use crate::error::Result;
 use crate::host::syntax::{Command, Effect, Part};
-use crate::host::{Args, Db, Reply};
+use crate::host::{Args, Db, Opened, Reply};
 use crate::score::{PackedBuf, require_prefix, require_whole};
 use crate::zset::{Direction, Entry, Scratch, Ties};
 
@@ -13,18 +13,27 @@ pub const TIES: Part =
         .after("TIES")
         .optional();
 
-/// Reads the options of a command that takes `TIES` and one flag, in any order.
-pub fn ties_and_flag(args: &mut Args, flag: &str) -> Result<(Ties, bool)> {
+/// Takes the next option if it is `TIES`.
+fn take_ties(args: &mut Args, ties: &mut Ties) -> Result<bool> {
     const KINDS: &[(&str, Ties)] =
         &[("ORDINAL", Ties::Ordinal), ("SHARED", Ties::Shared), ("DENSE", Ties::Dense)];
-    let (mut ties, mut has_flag) = (Ties::Ordinal, false);
+    let is_given = args.keyword("TIES");
+    if is_given {
+        *ties = args.one_of("ORDINAL, SHARED or DENSE after TIES", KINDS)?;
+    }
+    Ok(is_given)
+}
+
+/// How ranks count unless `REV` or `TIES` is given.
+pub const FROM_THE_LOWEST: (Direction, Ties) = (Direction::Ascending, Ties::Ordinal);
+
+/// Reads `REV` and `TIES`, in any order.
+pub fn take_order(args: &mut Args, (direction, ties): &mut (Direction, Ties)) -> Result<()> {
     loop {
-        if args.keyword(flag) {
-            has_flag = true;
-        } else if args.keyword("TIES") {
-            ties = args.one_of("ORDINAL, SHARED or DENSE after TIES", KINDS)?;
-        } else {
-            return args.end().map(|()| (ties, has_flag));
+        if args.keyword("REV") {
+            *direction = Direction::Descending;
+        } else if !take_ties(args, ties)? {
+            return Ok(());
         }
     }
 }
@@ -50,7 +59,14 @@ pub const REVRANK: Command = Command {
 
 fn rank(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
     let (name, member) = (args.key()?, args.bytes("member")?);
-    let (ties, with_score) = ties_and_flag(args, "WITHSCORE")?;
+    let (mut ties, mut with_score) = (Ties::Ordinal, false);
+    loop {
+        if args.keyword("WITHSCORE") {
+            with_score = true;
+        } else if !take_ties(args, &mut ties)? {
+            break args.end()?;
+        }
+    }
 
     let set = db.read(name)?;
     let Some((set, (rank, found))) = set.as_ref().and_then(|set| Some((set, set.rank(member)?)))
@@ -64,7 +80,7 @@ fn rank(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Re
     if with_score {
         reply.array(2);
         reply.count(rank);
-        reply.score(score);
+        reply.score(score, set.schema());
     } else {
         reply.count(rank);
     }
@@ -87,12 +103,12 @@ pub const REVRANKBYSCORE: Command = Command {
 };
 
 fn rank_by_score(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
-    let (name, mut score) = (args.key()?, PackedBuf::default());
-    let dims = score.push_text(args.bytes("score")?)?;
+    let (set, mut score) = (db.read(args.key()?), PackedBuf::default());
+    let dims = set.schema().parse_place(args.bytes("score")?, &mut score)?;
     let member = args.keyword("MEMBER").then(|| args.bytes("the member")).transpose()?;
     args.end()?;
 
-    let Some(set) = db.read(name)? else {
+    let Some(set) = set? else {
         reply.nil();
         return Ok(());
     };
@@ -123,8 +139,9 @@ pub const LEXCOUNT: Command = Command {
 };
 
 fn count(by: By, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
-    let (name, selection) = (args.key()?, Selection::take(args, by)?);
-    let ranks = db.read(name)?.map_or(Ok(0..0), |set| selection.ranks(&set))?;
+    let set = db.read(args.key()?);
+    let selection = Selection::take(args, by, set.schema())?;
+    let ranks = set?.map_or(Ok(0..0), |set| selection.ranks(&set))?;
     reply.count(ranks.len());
     Ok(())
 }

@@ -3,10 +3,13 @@
 use std::ffi::CStr;
 
 use super::selection::{By, Selection};
-use super::{KEY, MAX, MEMBER, MIN, Members, START, STOP};
-use crate::error::Result;
+use super::terms::UNIX_MILLISECONDS;
+use smallvec::SmallVec;
+
+use super::parts::{KEY, MAX, MEMBER, MIN, START, STOP};
+use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys};
-use crate::host::{Args, Db, Replay, Reply};
+use crate::host::{Args, Db, Opened, Replay, Reply};
 use crate::zset::Member;
 
 pub const REM: Command = Command {
@@ -15,16 +18,18 @@ pub const REM: Command = Command {
     effect: Effect::Shrink,
     fast: true,
     keys: &[Keys::At(1, Access::Delete)],
-    summary: c"Removes members. Deletes the key if none remain.",
+    summary: c"Removes members. Deletes a plain key if none remain.",
     complexity: c"O(log N) for each member",
     syntax: &[KEY, MEMBER.repeated()],
     handler: remove,
 };
 
 fn remove(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
-    let mut key = db.write(args.key()?)?;
-    let members: Members = args.rest().iter().map(|member| Member::new(member.bytes())).collect();
-    let removed = key.set_mut().map_or(0, |set| set.remove_all(&members));
+    let name = args.key()?;
+    let mut key = db.write_members(name, args.rest().iter().copied())?;
+    let members: SmallVec<[_; 2]> =
+        args.rest().iter().map(|member| Member::new(member.bytes())).collect();
+    let removed = key.board_mut().map_or(0, |set| set.remove_all(&members));
     if removed > 0 {
         key.commit(c"exzrem", Replay::Verbatim);
     }
@@ -65,14 +70,41 @@ fn remove_range(
     db: &mut Db,
     reply: &mut Reply,
 ) -> Result<()> {
-    let (name, selection) = (args.key()?, Selection::take(args, by)?);
-    let mut key = db.write(name)?;
-    let parts = key.set().map_or(Ok(Vec::new()), |set| selection.ranks_to_remove(set))?;
+    let key = db.write(args.key()?);
+    let selection = Selection::take(args, by, key.schema())?;
+    let mut key = key?;
+    let parts = key.board().map_or(Ok(Vec::new()), |set| selection.ranks_to_remove(set))?;
     let removed = parts.iter().map(ExactSizeIterator::len).sum();
-    if let Some(set) = key.set_mut().filter(|_| removed > 0) {
+    if let Some(set) = key.board_mut().filter(|_| removed > 0) {
         parts.into_iter().rev().for_each(|ranks| set.remove_ranks(ranks));
         key.commit(event, Replay::Verbatim);
     }
     reply.count(removed);
+    Ok(())
+}
+
+pub const SLIDE: Command = Command {
+    name: "exzslide",
+    arity: -4,
+    fast: false,
+    summary: c"Takes old steps of a window out of members' totals. Replicas and the AOF get it from the timer.",
+    complexity: c"O(S log N) for each member, for S steps before the time",
+    syntax: &[KEY, UNIX_MILLISECONDS, MEMBER.repeated()],
+    handler: slide,
+    ..REM
+};
+
+fn slide(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let (name, time) = (args.key()?, args.integer("the time")?);
+    let mut key = db.write(name)?;
+    let slid = match key.board_mut() {
+        None => 0,
+        Some(board) if board.window().is_none() => return Err(Error::NoWindow("EXZSLIDE")),
+        Some(board) => board.slide_members(args.rest().iter().map(|member| member.bytes()), time),
+    };
+    if slid > 0 {
+        key.commit(c"exzslid", Replay::Verbatim);
+    }
+    reply.count(slid);
     Ok(())
 }

@@ -1,10 +1,11 @@
 //! Walking a set a few members at a time.
 
-use super::{KEY, READ_KEY};
+use super::parts::{KEY, READ_KEY};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply};
 use crate::pattern::Pattern;
+use crate::score::Schema;
 use crate::zset::Scratch;
 
 const DEFAULT_COUNT: usize = 10;
@@ -47,6 +48,7 @@ fn scan(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let pattern = pattern.map(Pattern::new).transpose()?;
 
     let set = db.read(name)?;
+    let schema = set.as_ref().map_or(Schema::PLAIN, |set| set.schema());
     let (next, mut entries) = set.as_ref().map(|set| set.scan(cursor, count)).unwrap_or_default();
     let mut scratch = Scratch::default();
     if let Some(pattern) = pattern {
@@ -54,7 +56,7 @@ fn scan(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     }
     reply.array(2);
     reply.bytes(itoa::Buffer::new().format(next).as_bytes());
-    let mut add = reply.flat(entries.len(), with_scores);
+    let mut add = reply.flat(entries.len(), with_scores, schema);
     entries.iter().for_each(|found| add(found.entry(&mut scratch)));
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::host::Args;
-use crate::score::{LexBound, ScoreBound, require_prefix};
+use crate::score::{LexBound, Schema, ScoreBound, require_prefix};
 use crate::zset::{Direction, ZSet};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,13 +24,19 @@ pub enum Selection<'a> {
 
 impl<'a> Selection<'a> {
     /// Reads the next two arguments as the lower and the upper end.
-    pub fn take(args: &mut Args<'a>, by: By) -> Result<Self> {
-        Self::parse(by, Direction::Ascending, args.bytes("min")?, args.bytes("max")?)
+    pub fn take(args: &mut Args<'a>, by: By, schema: Schema) -> Result<Self> {
+        Self::parse(by, Direction::Ascending, args.bytes("min")?, args.bytes("max")?, schema)
     }
 
     /// `first` is the end that `direction` starts from.
     #[inline]
-    pub fn parse(by: By, direction: Direction, first: &'a [u8], last: &'a [u8]) -> Result<Self> {
+    pub fn parse(
+        by: By,
+        direction: Direction,
+        first: &'a [u8],
+        last: &'a [u8],
+        schema: Schema,
+    ) -> Result<Self> {
         let position =
             |what, text| Args::parse_integer(text).ok_or_else(|| Error::NotRank(what, text.into()));
         let (min, max) =
@@ -39,7 +45,9 @@ impl<'a> Selection<'a> {
             By::Rank => {
                 Self::Positions(position("start", first)?, position("stop", last)?, direction)
             }
-            By::Score => Self::Scores(ScoreBound::parse(min)?, ScoreBound::parse(max)?),
+            By::Score => {
+                Self::Scores(ScoreBound::parse(min, schema)?, ScoreBound::parse(max, schema)?)
+            }
             By::Lex => Self::Members(LexBound::parse(min)?, LexBound::parse(max)?),
         })
     }

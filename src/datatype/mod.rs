@@ -1,7 +1,8 @@
-//! The data type: the callbacks through which the server saves, copies, measures and frees a set.
+//! The data type: the callbacks through which the server saves, copies, measures and frees a board.
 #![allow(unsafe_code)]
 
 mod aof;
+mod digest;
 mod rdb;
 
 use std::ffi::{CStr, c_int, c_void};
@@ -15,9 +16,7 @@ use redis_module::raw::{
 use crate::host::defrag::Defrag;
 use crate::host::io::{Io, digest_sequence};
 use crate::host::value::{self, Borrowed};
-use crate::host::{Arg, LoadError, Loader};
-use crate::score::{Format, Text};
-use crate::zset::Direction;
+use crate::host::{Address, Arg, LoadError, Loader, timer};
 
 /// TairZset's name, so that each opens the other's files.
 const NAME: &CStr = c"tairzset_";
@@ -46,7 +45,12 @@ unsafe extern "C" fn rdb_load(io: *mut RedisModuleIO, encoding: c_int) -> *mut c
     // SAFETY: the stream is that of this callback.
     let mut io = unsafe { Io::new(io) };
     match rdb::load(&mut io, encoding) {
-        Ok(set) => value::give(set),
+        Ok(mut board) => {
+            if let Some(address) = board.next_due().and_then(|_| io.address()) {
+                timer::schedule(&mut board, || address);
+            }
+            value::give(board)
+        }
         Err(fault) => {
             io.report_refusal(&fault.to_string());
             null_mut()
@@ -56,8 +60,8 @@ unsafe extern "C" fn rdb_load(io: *mut RedisModuleIO, encoding: c_int) -> *mut c
 
 unsafe extern "C" fn rdb_save(io: *mut RedisModuleIO, value: *mut c_void) {
     // SAFETY: the stream is that of this callback, and the value is ours and at rest.
-    let (mut io, set) = unsafe { (Io::new(io), Borrowed::new(value)) };
-    rdb::save(&mut io, &set);
+    let (mut io, board) = unsafe { (Io::new(io), Borrowed::new(value)) };
+    rdb::save(&mut io, &board);
 }
 
 unsafe extern "C" fn aof_rewrite(
@@ -66,8 +70,8 @@ unsafe extern "C" fn aof_rewrite(
     value: *mut c_void,
 ) {
     // SAFETY: the stream and the key are those of this callback, and the value is ours and at rest.
-    let (mut io, key, set) = unsafe { (Io::new(io), Arg::new(key), Borrowed::new(value)) };
-    aof::rewrite(&mut io, key, &set);
+    let (mut io, key, board) = unsafe { (Io::new(io), Arg::new(key), Borrowed::new(value)) };
+    aof::rewrite(&mut io, key, &board);
 }
 
 unsafe extern "C" fn mem_usage(value: *const c_void) -> usize {
@@ -78,40 +82,32 @@ unsafe extern "C" fn mem_usage(value: *const c_void) -> usize {
 }
 
 unsafe extern "C" fn digest(digest: *mut RedisModuleDigest, value: *mut c_void) {
-    // SAFETY: the value is ours and at rest.
-    let set = unsafe { Borrowed::new(value) };
-    let mut text = Text::default();
-    // Text and not packed bytes, so that the digest does not depend on the release.
-    let contents = |add: &mut dyn FnMut(&[u8])| {
-        set.all(Direction::Ascending).for_each(|entry| {
-            add(entry.member);
-            add(text.set(entry.score, Format::Compatible));
-        });
-    };
-    // SAFETY: the digest is that of this callback.
-    unsafe { digest_sequence(digest, contents) };
+    // SAFETY: the digest is that of this callback, and the value is ours and at rest.
+    unsafe { digest_sequence(digest, |add| digest::describe(&Borrowed::new(value), add)) };
 }
 
 unsafe extern "C" fn free(value: *mut c_void) {
     // SAFETY: the value is ours, and the server is done with it.
-    unsafe { value::free(value) }
+    drop(unsafe { value::retire(value) });
 }
 
 /// Counts as a native sorted set does, so that the same sizes are freed in the background and
 /// defragmented in steps.
 unsafe extern "C" fn free_effort(_key: *mut RedisModuleString, value: *const c_void) -> usize {
     // SAFETY: the value is ours and at rest.
-    let set = unsafe { Borrowed::new(value) };
-    if set.is_small() { 1 } else { set.len() }
+    unsafe { Borrowed::new(value) }.free_effort()
 }
 
 unsafe extern "C" fn copy(
     _from: *mut RedisModuleString,
-    _to: *mut RedisModuleString,
+    to: *mut RedisModuleString,
     value: *const c_void,
 ) -> *mut c_void {
     // SAFETY: the value is ours and at rest.
-    value::give(unsafe { Borrowed::new(value) }.clone())
+    let mut board = unsafe { Borrowed::new(value) }.clone();
+    // SAFETY: the name is that of this callback.
+    timer::schedule(&mut board, || Address::of_name(unsafe { Arg::new(to) }.bytes()));
+    value::give(board)
 }
 
 /// Returns 1 if the server is to call again for this key.
@@ -121,17 +117,15 @@ unsafe extern "C" fn defrag(
     value: *mut *mut c_void,
 ) -> c_int {
     // SAFETY: the context is that of this callback, and the value is ours until we return.
-    let (mut defrag, mut set) = unsafe { (Defrag::new(ctx), value::take(*value)) };
-    let mut step = defrag.cursor();
+    let (mut defrag, mut board) = unsafe { (Defrag::new(ctx), value::take(*value)) };
+    let mut cursor = defrag.cursor();
     let more = loop {
-        let more;
-        (set, more) = set.relocate(step, &mut defrag);
-        step += 1;
-        if !more || defrag.pause_at(step) {
-            break more;
+        match board.relocate(cursor, &mut defrag) {
+            Some(next) if !defrag.pause_at(next) => cursor = next,
+            next => break next.is_some(),
         }
     };
     // SAFETY: this is where the server keeps the value, for us to update.
-    unsafe { *value = value::put_back(set) };
+    unsafe { *value = value::put_back(board) };
     more.into()
 }

@@ -76,6 +76,12 @@ impl<'a> Args<'a> {
         Some(*value)
     }
 
+    /// Whether `choice` would take the next argument.
+    #[inline]
+    pub fn comes_next<T: Copy>(&self, choices: &[(&str, T)]) -> bool {
+        Self { ..*self }.choice(choices).is_some()
+    }
+
     /// Like `choice`, where one of the words must come.
     pub fn one_of<T: Copy>(&mut self, what: &'static str, choices: &[(&str, T)]) -> Result<T> {
         match self.choice(choices) {

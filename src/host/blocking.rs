@@ -5,7 +5,6 @@ use std::ptr::null_mut;
 
 use redis_module::raw::{self, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString};
 
-use super::db::Handle;
 use super::syntax::Command;
 use super::{Arg, Db, OK, Reply, acl, pause};
 use crate::error::Result;
@@ -68,12 +67,9 @@ impl Db {
         acl::check(self, command, argv).map(|()| true)
     }
 
-    /// A key of another type wakes a client too.
+    /// An empty board or a key of another type wakes a client too.
     fn has_members(&self, key: Arg) -> bool {
-        // Opened as for a write, which counts as no hit or miss.
-        let handle =
-            Handle::open(self, key, raw::REDISMODULE_WRITE | raw::REDISMODULE_OPEN_KEY_NOTOUCH);
-        handle.into_reader().is_ok_and(|set| set.is_some_and(|set| !set.is_empty()))
+        self.peek(key).is_some_and(|board| !board.is_empty())
     }
 
     fn ready_key(&self) -> Arg<'_> {

@@ -1,6 +1,6 @@
 //! Opens keys for reading.
 //!
-//! A reader borrows the [`Db`] and a writer borrows it mutably. So no set is changed while it is
+//! A reader borrows the [`Db`] and a writer borrows it mutably. So no board is changed while it is
 //! read, even if a command names one key as both its source and its destination.
 
 use std::ffi::{c_int, c_void};
@@ -9,11 +9,29 @@ use std::ops::Deref;
 
 use redis_module::raw::{self, RedisModuleCtx, RedisModuleKey};
 
-use super::Arg;
+use super::agenda::Address;
 use super::blocking::Waiting;
 use super::value::{self, Borrowed};
+use super::{Arg, OK, load};
+use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::zset::ZSet;
+use crate::score::Schema;
+
+/// Opens a key without a hit, a miss or a touch of its LRU and LFU state.
+pub(super) const UNNOTICED: u32 = raw::REDISMODULE_WRITE | raw::REDISMODULE_OPEN_KEY_NOTOUCH;
+
+/// The outcome of opening a key. Arguments are read by its schema, and their errors come first.
+pub trait Opened {
+    /// That of a plain key, unless a board was opened.
+    fn schema(&self) -> Schema<'_>;
+}
+
+impl Opened for Result<Option<ReadKey<'_>>> {
+    #[inline(always)]
+    fn schema(&self) -> Schema<'_> {
+        if let Ok(Some(board)) = self { board.schema() } else { Schema::PLAIN }
+    }
+}
 
 /// The database that a command runs in.
 pub struct Db {
@@ -53,7 +71,9 @@ impl<'db> Handle<'db> {
         // SAFETY: the value is ours, and we write nothing while the `Db` is borrowed. Opening a
         // further key can send an event; like the server's own commands, we rely on other modules
         // not to write from inside that.
-        Ok(self.value()?.map(|value| ReadKey { set: unsafe { Borrowed::new(value) }, _open: self }))
+        Ok(self
+            .value()?
+            .map(|value| ReadKey { board: unsafe { Borrowed::new(value) }, _open: self }))
     }
 }
 
@@ -66,19 +86,28 @@ impl Drop for Handle<'_> {
 }
 
 pub struct ReadKey<'db> {
-    set: Borrowed,
+    board: Borrowed,
     _open: Handle<'db>,
 }
 
 impl Deref for ReadKey<'_> {
-    type Target = ZSet;
+    type Target = Board;
 
-    fn deref(&self) -> &ZSet {
-        &self.set
+    fn deref(&self) -> &Board {
+        &self.board
     }
 }
 
 impl Db {
+    /// For a callback that runs no command.
+    ///
+    /// # Safety
+    ///
+    /// `ctx` must outlive the result, and the server's lock be held.
+    pub(super) unsafe fn new(ctx: *mut RedisModuleCtx) -> Self {
+        Self { ctx, waiting: Waiting::NotYet(None) }
+    }
+
     /// `None` if the key is missing.
     #[inline]
     pub fn read(&self, name: Arg) -> Result<Option<ReadKey<'_>>> {
@@ -91,9 +120,37 @@ impl Db {
         unsafe { api!(RedisModule_GetContextFlags)(self.ctx) as u32 }
     }
 
-    /// The server's Unix time.
-    pub fn now_in_milliseconds(&self) -> i64 {
-        // SAFETY: the call has no precondition.
-        unsafe { api!(RedisModule_Milliseconds)() }
+    /// Like `read`, without making the key look used. `None` for another type too.
+    pub(super) fn peek(&self, name: Arg) -> Option<ReadKey<'_>> {
+        Handle::open(self, name, UNNOTICED).into_reader().ok()?
+    }
+
+    pub(super) fn is_replica_or_loading(&self) -> bool {
+        self.flags() & (raw::REDISMODULE_CTX_FLAGS_SLAVE | raw::REDISMODULE_CTX_FLAGS_LOADING) != 0
+    }
+
+    /// Whether the command repeats what a primary has decided, so that our clock has no say.
+    pub fn follows(&self) -> bool {
+        // SAFETY: the context is live.
+        let is_obeyed = load::must_obey_client().is_some_and(|ask| unsafe { ask(self.ctx) } != 0);
+        is_obeyed
+            || self.is_replica_or_loading()
+            || self.flags() & raw::REDISMODULE_CTX_FLAGS_REPLICATED != 0
+    }
+
+    pub(super) fn selected(&self) -> c_int {
+        // SAFETY: the context is live.
+        unsafe { api!(RedisModule_GetSelectedDb)(self.ctx) }
+    }
+
+    /// Returns whether there is such a database.
+    pub(super) fn select(&mut self, database: c_int) -> bool {
+        // SAFETY: the context is live.
+        unsafe { api!(RedisModule_SelectDb)(self.ctx, database) == OK }
+    }
+
+    pub(super) fn address(&self, name: Arg) -> Address {
+        let is_imported = self.flags() & raw::REDISMODULE_CTX_FLAGS_CLUSTER != 0 && self.follows();
+        Address { name: name.bytes().into(), database: self.selected(), is_imported }
     }
 }

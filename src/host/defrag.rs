@@ -1,6 +1,5 @@
 //! Lets the server's active defragmentation move a set's allocations.
 
-use std::ffi::c_ulong;
 use std::mem::ManuallyDrop;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -21,19 +20,19 @@ impl Defrag {
     }
 
     /// Where the last turn at this key stopped, or 0.
-    pub fn cursor(&self) -> usize {
+    pub fn cursor(&self) -> u64 {
         let mut cursor = 0;
         // SAFETY: the context is live. Without a cursor the call fails and leaves the 0.
         unsafe { api!(RedisModule_DefragCursorGet)(self.0, &mut cursor) };
-        cursor as usize
+        cursor
     }
 
     /// If time is up and the server can resume at `cursor`, tells it to and returns true.
-    pub fn pause_at(&mut self, cursor: usize) -> bool {
+    pub fn pause_at(&mut self, cursor: u64) -> bool {
         // SAFETY: the context is live.
         unsafe {
             api!(RedisModule_DefragShouldStop)(self.0) != 0
-                && api!(RedisModule_DefragCursorSet)(self.0, cursor as c_ulong) == super::OK
+                && api!(RedisModule_DefragCursorSet)(self.0, cursor) == super::OK
         }
     }
 

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use redis_module::raw::RedisModuleInfoCtx;
 
-use super::{LoadError, Loader, OK, settings};
-use crate::zset::ZSet;
+use super::{LoadError, Loader, OK, settings, timer};
+use crate::board::Board;
 
-const COUNTS: usize = 3;
+const COUNTS: usize = 4;
 type Counters = [AtomicUsize; COUNTS];
 
 const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "\0");
@@ -20,9 +20,10 @@ static WHOLE_VALUES: Counters = [const { AtomicUsize::new(0) }; COUNTS];
 /// would wait for all their stores.
 static WRITES: Counters = [const { AtomicUsize::new(0) }; COUNTS];
 pub(super) static DEFRAG_MOVES: AtomicUsize = AtomicUsize::new(0);
+pub(super) static EXPIRED_MEMBERS: AtomicUsize = AtomicUsize::new(0);
 pub(super) static REFUSED_PAYLOADS: AtomicUsize = AtomicUsize::new(0);
 
-/// What a set adds to the counts of keys, members and bytes.
+/// What a value adds to the counts of keys, members, bytes and members with a deadline.
 #[derive(Clone, Copy)]
 pub(super) struct Footprint([usize; COUNTS]);
 
@@ -30,8 +31,13 @@ impl Footprint {
     pub const NONE: Self = Self([0; COUNTS]);
 
     #[inline]
-    pub fn of(set: &ZSet) -> Self {
-        Self([1, set.len(), set.heap_bytes()])
+    pub fn of(board: &Board) -> Self {
+        Self([1, board.len(), board.heap_bytes(), board.expiring()])
+    }
+
+    #[inline]
+    pub fn is_empty_key(self) -> bool {
+        self.0[..2] == [1, 0]
     }
 
     /// Counts a value that comes or goes.
@@ -55,12 +61,16 @@ pub fn register(loader: &Loader) -> Result<(), LoadError> {
     if status == OK { Ok(()) } else { Err(LoadError::Refused("the INFO section")) }
 }
 
-unsafe extern "C" fn write_section(ctx: *mut RedisModuleInfoCtx, _for_crash_report: c_int) {
+unsafe extern "C" fn write_section(ctx: *mut RedisModuleInfoCtx, for_crash_report: c_int) {
     let total = |at: usize| WHOLE_VALUES[at].load(Relaxed).wrapping_add(WRITES[at].load(Relaxed));
-    let counts: [(&CStr, _); 5] = [
+    let counts: [(&CStr, _); 8] = [
         (c"keys", total(0)),
         (c"members", total(1)),
         (c"used_memory", total(2)),
+        (c"expiring_members", total(3)),
+        (c"expired_members", EXPIRED_MEMBERS.load(Relaxed)),
+        // A crashed thread may hold the agenda's lock.
+        (c"timer_lag_ms", if for_crash_report == 0 { timer::lag() as usize } else { 0 }),
         (c"defrag_moves", DEFRAG_MOVES.load(Relaxed)),
         (c"refused_payloads", REFUSED_PAYLOADS.load(Relaxed)),
     ];

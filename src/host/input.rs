@@ -6,8 +6,9 @@ use redis_module::raw;
 use super::db::{Handle, ReadKey};
 use super::native::{PlainSet, SortedSet};
 use super::{Arg, Db};
+use crate::board::algebra::Input;
 use crate::error::Result;
-use crate::zset::Input;
+use crate::score::Schema;
 
 pub enum Source<'a> {
     Ours(ReadKey<'a>),
@@ -18,7 +19,7 @@ pub enum Source<'a> {
 impl Source<'_> {
     pub fn input(&self) -> &dyn Input {
         match self {
-            Self::Ours(key) => &**key,
+            Self::Ours(key) => &***key,
             Self::Sorted(set) => set,
             Self::Plain(set) => set,
         }
@@ -29,10 +30,14 @@ impl Source<'_> {
         (!matches!(self, Self::Plain(_))).then(|| self.input().dims())
     }
 
+    pub fn schema(&self) -> Schema<'_> {
+        if let Self::Ours(board) = self { board.schema() } else { Schema::PLAIN }
+    }
+
     /// Makes a plain set score 1 in so many dimensions, instead of one.
-    pub fn fit(&mut self, dims: usize) {
+    pub fn fit(&mut self, dims: usize, schema: Schema) {
         if let Self::Plain(set) = self {
-            set.fit(dims);
+            set.fit(dims, schema);
         }
     }
 }

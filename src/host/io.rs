@@ -8,8 +8,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use redis_module::raw::{RedisModuleDigest, RedisModuleIO};
 
 use super::Arg;
+use super::agenda::Address;
 use super::info::REFUSED_PAYLOADS;
-pub use super::strings::Strings;
+use super::strings::Strings;
 
 /// The stream of a load, save or rewrite callback.
 pub struct Io(*mut RedisModuleIO);
@@ -55,6 +56,17 @@ impl Io {
                 strings.as_ptr(),
                 strings.len(),
             );
+        }
+    }
+
+    /// The key that is being loaded. Another module that loads a value has none.
+    pub fn address(&self) -> Option<Address> {
+        let database = optional_api!(RedisModule_GetDbIdFromIO);
+        // SAFETY: the stream is live, and so is its key's name if it has one.
+        unsafe {
+            let name = NonNull::new(api!(RedisModule_GetKeyNameFromIO)(self.0).cast_mut())?;
+            let database = database.map_or(0, |of| of(self.0).max(0));
+            Some(Address { database, ..Address::of_name(Arg::new(name.as_ptr()).bytes()) })
         }
     }
 

@@ -20,15 +20,19 @@ macro_rules! optional_api {
 }
 
 mod acl;
+mod agenda;
 mod allocator;
+mod announce;
 mod args;
 mod blocking;
 mod call;
+pub mod clock;
 mod cluster;
 pub mod command;
 mod db;
 pub mod defrag;
 mod describe;
+pub mod expiry;
 pub mod info;
 mod input;
 pub mod io;
@@ -37,20 +41,25 @@ mod native;
 mod pause;
 mod reply;
 pub mod settings;
+mod store;
 mod strings;
 pub mod syntax;
+pub mod timer;
 pub mod value;
+mod words;
 mod write;
 
 use std::ffi::c_int;
 
+pub use agenda::Address;
+pub use announce::Replay;
 pub use args::Args;
-pub use db::Db;
+pub use db::{Db, Opened};
 pub use input::Source;
 pub use load::{LoadError, Loader, load};
 pub use reply::Reply;
-pub use strings::Arg;
-pub use write::Replay;
+pub use strings::{Arg, Strings};
+pub use write::WriteKey;
 
 const OK: c_int = redis_module::raw::REDISMODULE_OK as c_int;
 const ERR: c_int = redis_module::raw::REDISMODULE_ERR as c_int;

@@ -3,7 +3,6 @@
 use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::ffi::c_void;
-use std::iter::repeat_n;
 use std::ops::ControlFlow::{self, Continue};
 
 use redis_module::raw::{RedisModuleKey, RedisModuleString};
@@ -11,8 +10,9 @@ use redis_module::raw::{RedisModuleKey, RedisModuleString};
 use super::db::Handle;
 use super::strings::Strings;
 use super::{Arg, Db, OK};
-use crate::score::{Packed, PackedBuf, nan_to_zero};
-use crate::zset::{Entry, INPUT_BATCH, Input};
+use crate::board::algebra::{BATCH, Input};
+use crate::score::{Packed, PackedBuf, Schema, Values, nan_to_zero};
+use crate::zset::Entry;
 
 fn length(handle: &Handle) -> usize {
     // SAFETY: the key is open.
@@ -37,7 +37,7 @@ impl Members {
     }
 
     fn is_full(&self) -> bool {
-        self.ends.len() >= INPUT_BATCH
+        self.ends.len() >= BATCH
     }
 
     /// Hands the members to `visit` with these scores, and forgets them.
@@ -50,7 +50,7 @@ impl Members {
         let members = starts.zip(&self.ends).map(|(start, &end)| &self.bytes[start..end]);
         let entries: Vec<_> =
             members.zip(scores).map(|(member, score)| Entry { score, member }).collect();
-        let flow = entries.chunks(INPUT_BATCH).try_for_each(visit);
+        let flow = entries.chunks(BATCH).try_for_each(visit);
         self.bytes.clear();
         self.ends.clear();
         flow
@@ -128,8 +128,9 @@ impl<'a> PlainSet<'a> {
         Self { db, name, handle, ones: pack(1.0), copy: OnceCell::new() }
     }
 
-    pub(super) fn fit(&mut self, dims: usize) {
-        self.ones = repeat_n(1.into(), dims).collect();
+    pub(super) fn fit(&mut self, dims: usize, schema: Schema) {
+        let ones: Values = (0..dims).map(|index| schema.kind(index).of_integer(1)).collect();
+        schema.pack(&ones, &mut self.ones);
     }
 
     /// The module API has no lookup in a set, but a command has. An operator may have renamed it.

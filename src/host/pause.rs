@@ -27,11 +27,10 @@ fn held() -> MutexGuard<'static, Held> {
 }
 
 fn place(db: &Db, key: Arg) -> (c_int, Vec<u8>) {
-    // SAFETY: the context is live.
-    (unsafe { api!(RedisModule_GetSelectedDb)(db.ctx) }, key.bytes().to_vec())
+    (db.selected(), key.bytes().to_vec())
 }
 
-fn is_paused() -> bool {
+pub(super) fn is_paused() -> bool {
     // SAFETY: the call has no precondition.
     unsafe { api!(RedisModule_AvoidReplicaTraffic)() != 0 }
 }

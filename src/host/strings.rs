@@ -61,10 +61,18 @@ impl Strings {
         });
     }
 
-    pub(super) fn of(items: &[&[u8]]) -> Self {
+    pub fn push_integer(&mut self, integer: impl itoa::Integer) {
+        self.push(itoa::Buffer::new().format(integer).as_bytes());
+    }
+
+    pub fn of(items: &[&[u8]]) -> Self {
         let mut strings = Self(Vec::with_capacity(items.len()));
         items.iter().for_each(|item| strings.push(item));
         strings
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub(super) fn args(&self) -> &[Arg<'_>] {

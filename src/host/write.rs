@@ -1,38 +1,24 @@
-//! Opens keys for writing. Every write ends in [`Db::announce`], and a command that changes
-//! nothing never gets there.
+//! Opens keys for writing, and hands their boards back to the server.
 
 use std::ffi::{CStr, c_void};
 use std::mem::replace;
+use std::sync::atomic::Ordering::Relaxed;
 
 use redis_module::raw;
 
-use super::db::Handle;
-use super::info::Footprint;
+use super::announce::{Change, Replay};
+use super::db::{Handle, Opened, UNNOTICED};
+use super::info::{EXPIRED_MEMBERS, Footprint};
 use super::strings::Strings;
-use super::{Arg, Db, value};
+use super::{Arg, Db, clock, timer, value};
+use crate::board::{Board, Lapse};
 use crate::error::Result;
+use crate::score::Schema;
 use crate::zset::ZSet;
 
-const READ_WRITE: u32 = raw::REDISMODULE_READ | raw::REDISMODULE_WRITE;
+pub(super) const READ_WRITE: u32 = raw::REDISMODULE_READ | raw::REDISMODULE_WRITE;
 
-/// What replicas and the AOF get.
-#[derive(Clone, Copy)]
-pub enum Replay<'a> {
-    /// The command as it came.
-    Verbatim,
-    /// This command, with the first key and then these arguments.
-    As(&'static CStr, &'a [&'a [u8]]),
-}
-
-/// What a write did to one key.
-#[derive(Clone, Copy)]
-struct Change<'a> {
-    name: Arg<'a>,
-    event: Option<&'a CStr>,
-    deleted: bool,
-}
-
-/// A key that is missing or holds one of our sets. Call `commit` after any change.
+/// A key that is missing or is one of ours. Call `commit` after any change.
 pub struct WriteKey<'a> {
     db: &'a Db,
     name: Arg<'a>,
@@ -41,45 +27,99 @@ pub struct WriteKey<'a> {
     /// about this key in between.
     stored: Option<*mut c_void>,
     footprint: Footprint,
-    set: Option<ZSet>,
+    board: Option<Board>,
+}
+
+impl Opened for Result<WriteKey<'_>> {
+    #[inline(always)]
+    fn schema(&self) -> Schema<'_> {
+        self.as_ref().ok().and_then(WriteKey::board).map_or(Schema::PLAIN, Board::schema)
+    }
 }
 
 impl<'a> WriteKey<'a> {
-    pub fn set(&self) -> Option<&ZSet> {
-        self.set.as_ref()
+    pub fn db(&self) -> &'a Db {
+        self.db
     }
 
-    pub fn set_mut(&mut self) -> Option<&mut ZSet> {
-        self.set.as_mut()
+    pub fn board(&self) -> Option<&Board> {
+        self.board.as_ref()
     }
 
-    /// The set, or a new one with `dims` dimensions. The key is created if that gets members.
-    pub fn set_or_new(&mut self, dims: usize) -> &mut ZSet {
-        self.set.get_or_insert_with(|| ZSet::new(dims))
+    pub fn board_mut(&mut self) -> Option<&mut Board> {
+        self.board.as_mut()
     }
 
-    /// Ends a write that changed the set.
+    /// The board, or a new one. Only `commit` creates the key.
+    #[inline]
+    pub fn board_or(&mut self, new: impl FnOnce() -> Board) -> &mut Board {
+        self.board.get_or_insert_with(new)
+    }
+
+    /// Ends a write that changed the board.
     #[inline]
     pub fn commit(self, event: &CStr, replay: Replay) {
         let db = self.db;
         db.announce(&[self.close(event)], replay);
     }
 
+    /// Has `work` do what is due at `now`, and name the members that it has done it to. If there
+    /// are any, that is a write of its own, and else the key comes back.
+    pub fn lapse(
+        mut self,
+        now: i64,
+        work: impl FnOnce(&mut Board, &mut dyn FnMut(&[u8])),
+    ) -> Option<Self> {
+        let Some(board) = &mut self.board else { return Some(self) };
+        let (lapse, mut words, mut members) = (board.due(now), Strings::default(), 0);
+        if let Some(Lapse::Slid(time)) = lapse {
+            words.push_integer(time);
+        }
+        work(board, &mut |member| {
+            words.push(member);
+            members += 1;
+        });
+        match lapse.filter(|_| members > 0) {
+            None => return Some(self),
+            Some(Lapse::Expired) => self.commit_expiry(&words),
+            Some(Lapse::Slid(_)) => self.commit(c"exzslid", Replay::As(c"EXZSLIDE", &words)),
+        }
+        None
+    }
+
+    /// Ends a write that removed these members because their time had come.
+    pub fn commit_expiry(self, members: &Strings) {
+        EXPIRED_MEMBERS.fetch_add(members.raw().len(), Relaxed);
+        self.commit(c"exzexpired", Replay::As(c"EXZREM", members));
+    }
+
     #[inline]
-    fn close<'e>(self, event: &'e CStr) -> Change<'e>
+    fn close<'e>(mut self, event: &'e CStr) -> Change<'e>
     where
         'a: 'e,
     {
-        let deleted = self.set.as_ref().is_none_or(ZSet::is_empty);
-        Change { name: self.name, event: Some(event), deleted }
+        let deleted = self.board.as_ref().is_none_or(Board::is_gone);
+        let filled = self.footprint.is_empty_key() && self.board().is_some_and(|b| !b.is_empty());
+        if self.stored.is_none() && !deleted {
+            self.create();
+        }
+        Change { name: self.name, event: Some(event), deleted, filled }
     }
 
-    /// Hands the set of a key that exists back to the server, even if it is empty.
+    fn create(&mut self) {
+        if let Some(mut board) = self.board.take() {
+            timer::schedule(&mut board, || self.db.address(self.name));
+            set_value(&self.handle, board);
+        }
+    }
+
+    /// Hands the board of a key that exists back to the server, even if it is empty.
     #[inline]
-    fn put_back(&mut self, set: ZSet, stored: *mut c_void) -> *mut c_void {
-        let footprint = Footprint::of(&set);
+    fn put_back(&mut self, mut board: Board, stored: *mut c_void) -> *mut c_void {
+        timer::schedule(&mut board, || self.db.address(self.name));
+        let footprint = Footprint::of(&board);
         Footprint::record_write(replace(&mut self.footprint, footprint), footprint);
-        let current = value::put_back(set);
+        let current = value::put_back(board);
         if current != stored {
             // SAFETY: the key is open for writing. This neither reads nor frees the old value.
             unsafe {
@@ -97,40 +137,37 @@ impl<'a> WriteKey<'a> {
     /// Mends the server's pointer, for when other modules may run before this key is closed.
     fn settle(&mut self) {
         if let Some(stored) = self.stored
-            && let Some(set) = self.set.take()
+            && let Some(board) = self.board.take()
         {
-            let current = self.put_back(set, stored);
+            let current = self.put_back(board, stored);
             // SAFETY: the value is ours, and is not changed again before it is handed back.
-            (self.stored, self.set) = (Some(current), Some(unsafe { value::take(current) }));
+            (self.stored, self.board) = (Some(current), Some(unsafe { value::take(current) }));
         }
     }
 }
 
 impl Drop for WriteKey<'_> {
-    /// Hands the set back to the server, and deletes the key if it is empty.
+    /// Hands the board back to the server, and deletes a plain key that is empty.
     #[inline]
     fn drop(&mut self) {
-        let Some(set) = self.set.take() else { return };
-        let is_empty = set.is_empty();
-        match self.stored {
-            None if is_empty => {}
-            None => set_value(&self.handle, set),
-            Some(stored) => {
-                self.put_back(set, stored);
-                if is_empty {
-                    // SAFETY: the key is open for writing.
-                    unsafe { api!(RedisModule_DeleteKey)(self.handle.0) };
-                }
+        if let Some(stored) = self.stored
+            && let Some(board) = self.board.take()
+        {
+            let is_gone = board.is_gone();
+            self.put_back(board, stored);
+            if is_gone {
+                // SAFETY: the key is open for writing.
+                unsafe { api!(RedisModule_DeleteKey)(self.handle.0) };
             }
         }
     }
 }
 
 /// Deletes the key if it exists, and creates it. It must be open for writing.
-fn set_value(handle: &Handle, set: ZSet) {
+pub(super) fn set_value(handle: &Handle, board: Board) {
     // SAFETY: the key is open, and takes ownership of the value.
     unsafe {
-        api!(RedisModule_ModuleTypeSetValue)(handle.0, value::module_type(), value::give(set))
+        api!(RedisModule_ModuleTypeSetValue)(handle.0, value::module_type(), value::give(board))
     };
 }
 
@@ -141,10 +178,11 @@ pub struct Transfer<'a> {
 }
 
 impl Transfer<'_> {
-    /// The source's set and the destination's, which has the same dimensions if it is new.
-    pub fn sets(&mut self) -> (&mut ZSet, &mut ZSet) {
-        let source = self.source.set_mut().expect("a transfer has a source");
-        let destination = self.destination.set_or_new(source.dims());
+    /// The source's board and the destination's, which has the same dimensions if it is new.
+    pub fn boards(&mut self) -> (&mut Board, &mut Board) {
+        let source = self.source.board_mut().expect("a transfer has a source");
+        let alike = || Board::new(ZSet::new(source.dims()), source.schema());
+        let destination = self.destination.board_or(alike);
         (source, destination)
     }
 
@@ -166,7 +204,36 @@ impl Db {
     #[inline(always)]
     pub fn write<'a>(&'a mut self, name: Arg<'a>) -> Result<WriteKey<'a>> {
         // SAFETY: no other key is open while the `Db` is borrowed mutably.
-        unsafe { self.open_to_write(name) }
+        unsafe { self.open_to_write(name, READ_WRITE) }
+    }
+
+    /// Like `write`, without making the key look used.
+    pub(super) fn write_unnoticed<'a>(&'a mut self, name: Arg<'a>) -> Result<WriteKey<'a>> {
+        // SAFETY: no other key is open while the `Db` is borrowed mutably.
+        unsafe { self.open_to_write(name, UNNOTICED) }
+    }
+
+    /// Like `write`, for a command that names members. What is overdue for them is done first.
+    #[inline(always)]
+    pub fn write_members<'a, 'm>(
+        &'a mut self,
+        name: Arg<'a>,
+        members: impl Iterator<Item = Arg<'m>>,
+    ) -> Result<WriteKey<'a>> {
+        // SAFETY: no other key is open while the `Db` is borrowed mutably, and this one is opened
+        // again only once it is closed.
+        unsafe {
+            let key = self.open_to_write(name, READ_WRITE)?;
+            if key.board().and_then(Board::next_due).is_none() {
+                return Ok(key);
+            }
+            catch_up(key, members).map_or_else(|| self.open_to_write(name, UNNOTICED), Ok)
+        }
+    }
+
+    /// Does what is overdue for members of a key, if it is one of ours.
+    pub fn catch_up<'m>(&mut self, name: Arg, members: impl Iterator<Item = Arg<'m>>) {
+        _ = self.write_unnoticed(name).map(|key| catch_up(key, members));
     }
 
     /// `None` if the source is missing, or is the destination.
@@ -176,12 +243,12 @@ impl Db {
         destination: Arg<'a>,
     ) -> Result<Option<Transfer<'a>>> {
         // SAFETY: no other key is open while the `Db` is borrowed mutably.
-        let source = unsafe { self.open_to_write(source) }?;
-        if source.set.is_none() || source.name.bytes() == destination.bytes() {
+        let source = unsafe { self.open_to_write(source, READ_WRITE) }?;
+        if source.board.is_none() || source.name.bytes() == destination.bytes() {
             return Ok(None);
         }
         // SAFETY: the only open key has another name.
-        let destination = unsafe { self.open_to_write(destination) }?;
+        let destination = unsafe { self.open_to_write(destination, READ_WRITE) }?;
         Ok(Some(Transfer { source, destination }))
     }
 
@@ -189,89 +256,25 @@ impl Db {
     ///
     /// The key must not be open otherwise while the result lives.
     #[inline(always)]
-    unsafe fn open_to_write<'a>(&'a self, name: Arg<'a>) -> Result<WriteKey<'a>> {
-        let handle = Handle::open(self, name, READ_WRITE);
+    unsafe fn open_to_write<'a>(&'a self, name: Arg<'a>, mode: u32) -> Result<WriteKey<'a>> {
+        let handle = Handle::open(self, name, mode);
         let stored = handle.value()?;
         // SAFETY: the value is ours, and the caller's contract leaves it to us alone.
-        let set = stored.map(|stored| unsafe { value::take(stored) });
-        let footprint = set.as_ref().map_or(Footprint::NONE, Footprint::of);
-        Ok(WriteKey { db: self, name, handle, stored, footprint, set })
-    }
-
-    /// Replaces whatever the key holds, and drops its TTL. With no members it deletes the key.
-    /// Returns the number of members.
-    pub fn store(&mut self, name: Arg, set: Option<ZSet>, event: &CStr) -> usize {
-        let handle = Handle::open(self, name, READ_WRITE);
-        let len = set.as_ref().map_or(0, ZSet::len);
-        match set {
-            // SAFETY: no set is borrowed while the `Db` is borrowed mutably.
-            Some(set) if len > 0 => unsafe { overwrite(&handle, set) },
-            _ if handle.kind() == raw::REDISMODULE_KEYTYPE_EMPTY => return 0,
-            // SAFETY: the key is open for writing, and no set is borrowed that this could free.
-            _ => _ = unsafe { api!(RedisModule_DeleteKey)(handle.0) },
-        }
-        drop(handle);
-        let change = Change { name, event: (len > 0).then_some(event), deleted: len == 0 };
-        self.announce(&[change], Replay::Verbatim);
-        len
-    }
-
-    /// Tells watchers, tracking clients, replicas and subscribers. The keys must be closed, since
-    /// other modules may react to the events.
-    fn announce<const KEYS: usize>(&self, changes: &[Change; KEYS], replay: Replay) {
-        // SAFETY: the context and the strings are live, and the format matches its arguments.
-        unsafe {
-            for change in changes {
-                api!(RedisModule_SignalModifiedKey)(self.ctx, change.name.raw());
-            }
-            match replay {
-                Replay::Verbatim => api!(RedisModule_ReplicateVerbatim)(self.ctx),
-                Replay::As(command, arguments) => {
-                    let strings = Strings::of(arguments);
-                    api!(RedisModule_Replicate)(
-                        self.ctx,
-                        command.as_ptr(),
-                        Strings::AFTER_KEY,
-                        changes[0].name.raw(),
-                        strings.raw().as_ptr(),
-                        strings.raw().len(),
-                    )
-                }
-            };
-            let notify = api!(RedisModule_NotifyKeyspaceEvent);
-            for &Change { name, event, deleted } in changes {
-                if let Some(event) = event {
-                    notify(self.ctx, raw::REDISMODULE_NOTIFY_ZSET, event.as_ptr(), name.raw());
-                }
-                if deleted {
-                    notify(self.ctx, raw::REDISMODULE_NOTIFY_GENERIC, c"del".as_ptr(), name.raw());
-                }
-            }
-        }
+        let board = stored.map(|stored| unsafe { value::take(stored) });
+        let footprint = board.as_ref().map_or(Footprint::NONE, Footprint::of);
+        Ok(WriteKey { db: self, name, handle, stored, footprint, board })
     }
 }
 
-/// Gives a key a new set and no TTL. It keeps its count of accesses, which eviction goes by.
-///
-/// # Safety
-///
-/// The key must be open for writing, and its set must not be borrowed.
-unsafe fn overwrite(handle: &Handle, set: ZSet) {
-    let key = handle.0;
-    // SAFETY: the caller's contract. Once it is replaced, the old value is ours to free.
-    unsafe {
-        if let Ok(Some(old)) = handle.value() {
-            let (kind, new) = (value::module_type(), value::give(set));
-            api!(RedisModule_ModuleTypeReplaceValue)(key, kind, new, std::ptr::null_mut());
-            api!(RedisModule_SetExpire)(key, raw::REDISMODULE_NO_EXPIRE.into());
-            return value::free_replaced(old);
-        }
-        // Only a new key can have a new type. The count stays -1 without a key or an LFU policy.
-        let mut frequency = -1;
-        api!(RedisModule_GetLFU)(key, &mut frequency);
-        set_value(handle, set);
-        if frequency >= 0 {
-            api!(RedisModule_SetLFU)(key, frequency);
-        }
+/// The key comes back if there was nothing to do.
+#[inline(never)]
+fn catch_up<'a, 'm>(
+    key: WriteKey<'a>,
+    members: impl Iterator<Item = Arg<'m>>,
+) -> Option<WriteKey<'a>> {
+    let now = clock::now();
+    if key.board().and_then(|board| board.due(now)).is_none() || key.db.follows() {
+        return Some(key);
     }
+    key.lapse(now, |board, lapsed| board.lapse_members(members.map(Arg::bytes), now, lapsed))
 }

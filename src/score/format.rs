@@ -2,9 +2,9 @@
 
 use std::io::{Cursor, Write};
 
-use super::Packed;
-use super::packed::Number;
+use super::packed::{Number, Packed};
 use super::rounding::shift_right_to_even;
+use super::schema::Schema;
 use crate::bytes::copy;
 
 const PRECISION: i32 = 17;
@@ -30,9 +30,28 @@ impl Default for Text {
 }
 
 impl Text {
-    /// Replaces the contents with the text of `score`, and returns them.
+    /// Replaces the contents with the text of `score`, and returns them. `format` is for plain keys.
     #[inline]
-    pub fn set(&mut self, score: Packed, format: Format) -> &[u8] {
+    pub fn set(&mut self, score: Packed, schema: Schema, format: Format) -> &[u8] {
+        if schema.0.is_none() {
+            self.set_plain(score, format)
+        } else {
+            self.set_named(score, schema)
+        }
+    }
+
+    #[inline(never)]
+    fn set_plain(&mut self, score: Packed, format: Format) -> &[u8] {
+        self.write(score, Schema::PLAIN, format)
+    }
+
+    #[inline(never)]
+    fn set_named(&mut self, score: Packed, schema: Schema) -> &[u8] {
+        self.write(score, schema, Format::Shortest)
+    }
+
+    #[inline(always)]
+    fn write(&mut self, score: Packed, schema: Schema, format: Format) -> &[u8] {
         // `-31#` is the most text for a packed byte, and a write may touch bytes that it leaves.
         let room = 4 * score.bytes().len() + PRECISION as usize;
         let text = if room <= self.short.len() {
@@ -43,10 +62,10 @@ impl Text {
         };
         let mut writer = Writer { text, len: 0 };
         let mut numbers = score.numbers();
-        loop {
-            if let Some(small) = numbers.next_small() {
+        for kind in (0..).map(|index| schema.kind(index)) {
+            if let Some(small) = numbers.take_small(kind.is_lower) {
                 writer.push_small(small);
-            } else if let Some(number) = numbers.next() {
+            } else if let Some(number) = kind.take(&mut numbers) {
                 // A writer of its own lets the usual one stay in registers.
                 let mut rare = Writer { text: &mut writer.text[writer.len..], len: 0 };
                 rare.push_number(number, format);
@@ -120,7 +139,7 @@ impl Writer<'_> {
         match number {
             Number::Integer(integer @ 0..1_000_000_000) => return self.push_small(integer as u32),
             Number::Integer(integer) => self.push(itoa::Buffer::new().format(integer).as_bytes()),
-            Number::Other(value) => self.push_double(value, format),
+            Number::Double(value) => self.push_double(value, format),
         }
         self.push(b"#");
     }

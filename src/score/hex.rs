@@ -1,7 +1,7 @@
 //! Hexadecimal floats such as `0x1.8p1`, rounded to nearest even as `strtod` does.
 
-use super::parse::split_sign;
 use super::rounding::shift_right_to_even;
+use super::sign::split_sign;
 
 /// Reads what follows `0x`. `None` if it is malformed, overflows or underflows to zero.
 pub(super) fn parse(text: &[u8]) -> Option<f64> {

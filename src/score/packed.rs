@@ -11,13 +11,13 @@
 //! |---|---|
 //! | integer below 2^5, 2^12, 2^19 ... 2^47 | the head: 1, 2, 3 ... 7 bytes |
 //! | with a fraction | the head, then the double's low bytes: 9 in all |
-//! | 2^47 and above | `FF`, then the double |
+//! | 2^47 and above | `FF`, then the double, or the integer in an `INT` dimension |
 //! | negative | the bytes of its magnitude, inverted |
 //!
-//! `-0` is packed as `0`. The encoding exists only in memory and is free to change.
+//! A `LOWER` dimension is inverted once more. `-0` is packed as `0`. The encoding exists only in memory and is free to change.
 
-use super::parse::{leading_digits, leading_integer};
-use super::{Dimension, Score, nan_to_zero, parse_dimension};
+use super::dimension::{Dimension, nan_to_zero};
+use super::parse::{leading_digits, leading_integer, parse_dimension};
 use crate::bytes::{Buffer, equal, leading_word};
 use crate::error::ScoreFault;
 use crate::limits;
@@ -45,16 +45,13 @@ impl<'a> Packed<'a> {
         equal(self.0, other.0)
     }
 
+    /// Those of a plain key.
     pub fn dimensions(self) -> impl Iterator<Item = Dimension> + Clone + 'a {
         Dimensions(self.numbers())
     }
 
     pub fn numbers(self) -> Numbers<'a> {
         Numbers(self.0)
-    }
-
-    pub fn unpack(self) -> Score {
-        self.dimensions().collect()
     }
 }
 
@@ -84,23 +81,52 @@ impl PackedBuf {
 
     #[inline(always)]
     pub fn push(&mut self, dimension: Dimension) {
-        match *dimension as i64 {
-            integer if integer as f64 == *dimension => self.push_integer(integer),
-            _ => self.0.push(&encode_long(*dimension)),
-        }
+        self.push_double(*dimension, false);
     }
 
     #[inline(always)]
-    pub fn push_integer(&mut self, integer: i64) {
-        if integer.unsigned_abs() < FIRST_WITHOUT_HEAD {
-            let (head, len) = head(integer.unsigned_abs(), false);
-            self.0.push_start_of((head ^ (integer >> 63) as u64).to_be_bytes(), len as usize);
-        } else {
-            self.0.push(&encode_long(integer as f64));
+    pub(super) fn push_double(&mut self, double: f64, is_lower: bool) {
+        match double as i64 {
+            integer if integer as f64 == double && has_head(integer) => {
+                self.push_head(integer, is_lower)
+            }
+            _ => self.0.push(&encode_double(double, is_lower)),
         }
     }
 
-    /// Reads `3#2#4`, adds its dimensions, and returns how many there were.
+    /// An integer in a dimension of doubles.
+    #[inline(always)]
+    fn push_rounded(&mut self, integer: i64) {
+        if has_head(integer) {
+            self.push_head(integer, false);
+        } else {
+            self.0.push(&encode_double(integer as f64, false));
+        }
+    }
+
+    /// An integer in a dimension of integers, or a small one in any.
+    #[inline(always)]
+    pub(super) fn push_exact(&mut self, integer: i64, is_lower: bool) {
+        if has_head(integer) {
+            return self.push_head(integer, is_lower);
+        }
+        // The complement of a negative integer fits 63 bits, which its magnitude may not.
+        let bits = (integer ^ (integer >> 63)) as u64;
+        self.0.push(&encode_long(0xFF << 56, bits, (integer < 0) != is_lower));
+    }
+
+    #[inline(always)]
+    fn push_head(&mut self, integer: i64, is_lower: bool) {
+        let (head, len) = head(integer.unsigned_abs(), false);
+        self.0.push_start_of((head ^ mask((integer < 0) != is_lower)).to_be_bytes(), len as usize);
+    }
+
+    /// Bytes above or below those of every value. They serve in a bound, and cannot be read back.
+    pub(super) fn push_end(&mut self, is_top: bool) {
+        self.0.push(if is_top { &[0xFF, 0xFE] } else { &[0x00, 0x01] });
+    }
+
+    /// Reads a plain key's `3#2#4`, adds its dimensions, and returns how many there were.
     pub fn push_text(&mut self, mut text: &[u8]) -> Result<usize, ScoreFault> {
         for index in 0..limits::DIMENSIONS {
             let len = if let Some((integer, len)) = leading_digits(text) {
@@ -108,7 +134,7 @@ impl PackedBuf {
                 self.0.push_start_of(head.to_be_bytes(), head_len as usize);
                 len
             } else if let Some((integer, len)) = leading_integer(text) {
-                self.push_integer(integer);
+                self.push_rounded(integer);
                 len
             } else {
                 let len = memchr::memchr(b'#', text).unwrap_or(text.len());
@@ -158,26 +184,39 @@ fn head(integer: u64, has_fraction: bool) -> (u64, u32) {
     (!(u64::MAX >> len) | payload << (64 - 8 * len), len)
 }
 
+#[inline(always)]
+pub(super) fn has_head(integer: i64) -> bool {
+    integer.unsigned_abs() < FIRST_WITHOUT_HEAD
+}
+
+/// All ones to invert, or none.
+#[inline(always)]
+fn mask(invert: bool) -> u64 {
+    u64::from(invert).wrapping_neg()
+}
+
 /// For a value that has a fraction, or is too large for a head.
-fn encode_long(value: f64) -> [u8; LONGEST] {
+fn encode_double(value: f64, is_lower: bool) -> [u8; LONGEST] {
     let magnitude = value.abs();
     let (head, len) = if magnitude < FIRST_WITHOUT_HEAD as f64 {
         head(magnitude as u64, true)
     } else {
         (0xFF << 56, 1)
     };
-    let invert = if value < 0.0 { u64::MAX } else { 0 };
-    let last_word = head << 8 | magnitude.to_bits() & u64::MAX >> (8 * (len - 1));
-    let mut bytes = [((head ^ invert) >> 56) as u8; LONGEST];
-    bytes[1..].copy_from_slice(&(last_word ^ invert).to_be_bytes());
+    encode_long(head, magnitude.to_bits() & u64::MAX >> (8 * (len - 1)), (value < 0.0) != is_lower)
+}
+
+fn encode_long(head: u64, low_bytes: u64, invert: bool) -> [u8; LONGEST] {
+    let mut bytes = [((head ^ mask(invert)) >> 56) as u8; LONGEST];
+    bytes[1..].copy_from_slice(&((head << 8 | low_bytes) ^ mask(invert)).to_be_bytes());
     bytes
 }
 
-/// A decoded dimension. Printing is faster if an integer stays one.
+/// A decoded dimension. Printing is faster if a whole double stays an integer.
 #[derive(Clone, Copy)]
 pub enum Number {
     Integer(i64),
-    Other(f64),
+    Double(f64),
 }
 
 #[derive(Clone)]
@@ -188,13 +227,14 @@ impl Iterator for Dimensions<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Dimension> {
-        Some(match self.0.next()? {
+        Some(match self.0.take_next(false, false)? {
             Number::Integer(integer) => nan_to_zero(integer as f64),
-            Number::Other(value) => nan_to_zero(value),
+            Number::Double(value) => nan_to_zero(value),
         })
     }
 }
 
+/// The dimensions of a score that are still to be read.
 #[derive(Clone)]
 pub struct Numbers<'a>(&'a [u8]);
 
@@ -202,46 +242,40 @@ impl Numbers<'_> {
     /// Takes the next dimension if it is an integer from 0 to 2^26. Sorted scores have regular
     /// lengths, so branching on the length is faster than computing it.
     #[inline(always)]
-    pub fn next_small(&mut self) -> Option<u32> {
-        let (payload, rest) = match *self.0 {
-            [a @ 0xE0..0xF0, b, c, ref rest @ ..] => {
-                (u32::from_be_bytes([0, a & 0x0F, b, c]), rest)
-            }
-            [a @ 0xC0..0xE0, b, ref rest @ ..] => (u32::from_be_bytes([0, 0, a & 0x1F, b]), rest),
-            [a @ 0x80..0xC0, ref rest @ ..] => (u32::from(a & 0x3F), rest),
-            [a @ 0xF0..0xF8, b, c, d, ref rest @ ..] => {
-                (u32::from_be_bytes([a & 7, b, c, d]), rest)
-            }
+    pub(super) fn take_small(&mut self, is_lower: bool) -> Option<u32> {
+        let invert = mask(is_lower) as u32;
+        let (payload, bits, rest) = match (self.0.first()? ^ invert as u8, self.0) {
+            (0xE0..0xF0, &[a, b, c, ref rest @ ..]) => ([0, a, b, c], 20, rest),
+            (0xC0..0xE0, &[a, b, ref rest @ ..]) => ([0, 0, a, b], 13, rest),
+            (0x80..0xC0, &[a, ref rest @ ..]) => ([0, 0, 0, a], 6, rest),
+            (0xF0..0xF8, &[a, b, c, d, ref rest @ ..]) => ([a, b, c, d], 27, rest),
             _ => return None,
         };
+        let payload = (u32::from_be_bytes(payload) ^ invert) & ((1 << bits) - 1);
         if payload & 1 == 1 {
             return None;
         }
         self.0 = rest;
         Some(payload >> 1)
     }
-}
-
-impl Iterator for Numbers<'_> {
-    type Item = Number;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Number> {
-        if let Some(small) = self.next_small() {
+    pub(super) fn take_next(&mut self, is_integer: bool, is_lower: bool) -> Option<Number> {
+        if let Some(small) = self.take_small(is_lower) {
             return Some(Number::Integer(small.into()));
         }
         let bytes = self.0;
-        let invert = if *bytes.first()? < 0x80 { u64::MAX } else { 0 };
-        let word = leading_word(bytes) ^ invert;
+        let invert = mask(*bytes.first()? < 0x80);
+        let (word, sign) = (leading_word(bytes) ^ invert, invert ^ mask(is_lower));
         let (head_len, integer) = match word.leading_ones() {
             8.. => (1, 0),
             len => {
                 let payload = word << len >> (64 - 7 * len);
                 if payload & 1 == 0 {
                     self.0 = &bytes[len as usize..];
-                    return Some(Number::Integer(
-                        ((payload >> 1) ^ invert).wrapping_sub(invert) as i64
-                    ));
+                    return Some(
+                        Number::Integer(((payload >> 1) ^ sign).wrapping_sub(sign) as i64),
+                    );
                 }
                 (len, payload >> 1)
             }
@@ -249,8 +283,11 @@ impl Iterator for Numbers<'_> {
         let low_bytes =
             (leading_word(&bytes[1..LONGEST]) ^ invert) & u64::MAX >> (8 * (head_len - 1));
         self.0 = &bytes[LONGEST..];
-        Some(Number::Other(f64::from_bits(
-            invert << 63 | (integer as i64 as f64).to_bits() | low_bytes,
-        )))
+        Some(if is_integer {
+            Number::Integer((low_bytes ^ sign) as i64)
+        } else {
+            let bits = sign << 63 | (integer as i64 as f64).to_bits() | low_bytes;
+            Number::Double(f64::from_bits(bits))
+        })
     }
 }

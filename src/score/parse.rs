@@ -1,6 +1,8 @@
 //! Reads a dimension as C's `strtod` does, less NaN, spaces, overflow and underflow to zero.
 
-use super::{Dimension, hex};
+use super::dimension::Dimension;
+use super::hex;
+use super::sign::split_sign;
 use crate::bytes::leading_word;
 
 pub fn parse_dimension(text: &[u8]) -> Option<Dimension> {
@@ -57,11 +59,23 @@ fn any_number(text: &[u8]) -> Option<f64> {
     (!out_of_range).then_some(value)
 }
 
-/// Whether `text` starts with a minus, and what follows any sign.
-#[inline]
-pub(super) fn split_sign(text: &[u8]) -> (bool, &[u8]) {
-    match text {
-        [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),
-        _ => (false, text),
-    }
+/// Whether a number has a fraction as it is written, which its double may have rounded away.
+pub(super) fn has_fraction(number: &[u8]) -> bool {
+    let (digits, marker, digit_bits) = match split_sign(number).1 {
+        [b'0', b'x' | b'X', digits @ ..] => (digits, b'p', 4),
+        digits => (digits, b'e', 1),
+    };
+    let mut parts = digits.split(|byte| byte.eq_ignore_ascii_case(&marker));
+    let (digits, exponent) = (parts.next().unwrap_or_default(), parts.next().unwrap_or(b"0"));
+    let Some(last) = digits.iter().rposition(|byte| !matches!(byte, b'0' | b'.')) else {
+        return false;
+    };
+    let point = digits.iter().position(|&byte| byte == b'.').unwrap_or(digits.len());
+    let place = point as i64 - last as i64 - i64::from(last < point);
+    let low_zeros = match char::from(digits[last]).to_digit(16) {
+        Some(digit) if digit_bits > 1 => digit.trailing_zeros().into(),
+        _ => 0,
+    };
+    let exponent = str::from_utf8(exponent).ok().and_then(|text| text.parse::<i64>().ok());
+    exponent.is_none_or(|exponent| exponent < -(place * digit_bits + low_zeros))
 }

@@ -7,6 +7,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::error::ScoreFault;
 
 /// What C reads, or `None` for what the contract refuses.
 fn strtod(text: &str) -> Option<f64> {
@@ -32,7 +33,9 @@ fn printf_17g(value: f64) -> String {
 
 fn print(value: f64, format: Format) -> String {
     String::from_utf8(
-        Text::default().set(PackedBuf::from_iter([nan_to_zero(value)]).get(), format).to_vec(),
+        Text::default()
+            .set(PackedBuf::from_iter([nan_to_zero(value)]).get(), Schema::PLAIN, format)
+            .to_vec(),
     )
     .unwrap()
 }
@@ -147,4 +150,71 @@ fn a_score_has_one_to_256_dimensions() {
     assert_eq!(Score::parse(ones(257).as_bytes()), Err(ScoreFault::TooManyDimensions));
     assert_eq!(Score::parse(b"1#"), Err(ScoreFault::NotNumber(1, b""[..].into())));
     assert_eq!(Score::parse(b"1x#2"), Err(ScoreFault::NotNumber(0, b"1x"[..].into())));
+}
+
+fn board_of(is_integer: bool, is_lower: bool) -> Definition {
+    let mut definition = Definition::default();
+    definition.push(b"only", is_integer, is_lower).unwrap();
+    definition
+}
+
+#[test]
+fn a_board_keeps_true_values_and_sorts_by_rank_between_its_ends() {
+    let near = |power: u32| [-1, 0, 1].map(|step| (1_i128 << power) + step);
+    let integers = (0..64).flat_map(near).flat_map(|number| [number, -number]);
+    let mut integers: Vec<_> = integers.filter_map(|number| i64::try_from(number).ok()).collect();
+    integers.sort_unstable();
+    integers.dedup();
+    let mut doubles: Vec<_> =
+        edges().into_iter().filter(|x| x.is_finite()).map(nan_to_zero).collect();
+    doubles.sort();
+    doubles.dedup();
+    for (is_integer, is_lower) in [(true, true), (true, false), (false, true), (false, false)] {
+        let definition = board_of(is_integer, is_lower);
+        let schema = Schema(Some(&definition));
+        let mut texts: Vec<_> = match is_integer {
+            true => integers.iter().map(i64::to_string).collect(),
+            false => doubles.iter().map(|double| print(**double, Format::Shortest)).collect(),
+        };
+        if is_lower {
+            texts.reverse();
+        }
+        let place = |text: &str| ScoreBound::parse(text.as_bytes(), schema).unwrap().prefix;
+        let mut below = place("-inf");
+        for text in texts {
+            let packed = place(&text);
+            assert_eq!(
+                Text::default().set(packed.get(), schema, Format::Compatible),
+                text.as_bytes()
+            );
+            assert!(below.get() < packed.get() && packed.get() < place("+inf").get(), "{text}");
+            below = packed;
+        }
+    }
+}
+
+#[test]
+fn an_int_takes_other_spellings_only_of_whole_numbers_below_2_to_the_53() {
+    use crate::error::Unfit::{Fraction, NotNumber, Overflow, Spelling};
+    for (text, expected) in [
+        ("+007", Ok(7)),
+        ("7.0", Ok(7)),
+        ("-1e3", Ok(-1000)),
+        ("1.5e1", Ok(15)),
+        ("1500e-2", Ok(15)),
+        ("0x1.8p1", Ok(3)),
+        ("-0.0", Ok(0)),
+        ("9007199254740991.0", Ok((1 << 53) - 1)),
+        ("9007199254740992.0", Err(Spelling)),
+        ("9007199254740990.4", Err(Fraction)),
+        ("7.00000000000000000001", Err(Fraction)),
+        ("0x1.00000000000000001p4", Err(Fraction)),
+        ("15e-1", Err(Fraction)),
+        ("9223372036854775808", Err(Overflow)),
+        ("-9223372036854775809", Err(Overflow)),
+        ("inf", Err(Overflow)),
+        ("seven", Err(NotNumber)),
+    ] {
+        assert_eq!(Kind::INTEGER.parse(text.as_bytes()).map(Value::integer), expected, "{text}");
+    }
 }

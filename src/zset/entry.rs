@@ -82,6 +82,10 @@ pub enum Direction {
 }
 
 impl Direction {
+    pub fn reversed(self) -> Self {
+        if self == Self::Ascending { Self::Descending } else { Self::Ascending }
+    }
+
     /// Turns an ascending rank into a position that counts in this direction, and back.
     pub fn position(self, rank: usize, len: usize) -> usize {
         self.ranks(rank..rank + 1, len).start

@@ -4,13 +4,11 @@
 //!
 //! | | |
 //! |---|---|
-//! | `algebra` | unions and the like, on the set's face |
 //! | `set` | the face: [`ZSet`], which is small or large |
 //! | `large` | a skiplist of blocks, with a member index |
 //! | `block` | a sorted run of entries in one allocation, and the whole of a small set |
 //! | `entry`, `memory` | shared words; allocation and prefetching |
 
-mod algebra;
 mod block;
 mod entry;
 mod large;
@@ -19,10 +17,7 @@ mod set;
 #[cfg(test)]
 mod tests;
 
-pub use algebra::{
-    Aggregate, INPUT_BATCH, Input, Weighted, difference, intersection, intersection_len, join,
-    union,
-};
-pub use entry::{Direction, Entry, Member, Scratch, Written};
-pub use memory::Relocator;
-pub use set::{Builder, Cursor, Found, MemberEntry, Ties, Writes, ZSet};
+pub use entry::{Direction, Entry, Hash, Member, Scratch, Written};
+pub use memory::prefetch::prefetch_start;
+pub use memory::{Relocator, heap_bytes, size_class};
+pub use set::{Berth, Builder, Cursor, Found, MemberEntry, Ties, Unsorted, Writes, ZSet};

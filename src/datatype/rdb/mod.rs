@@ -7,32 +7,33 @@ mod fault;
 mod run;
 mod tairzset;
 
-use fault::Fault;
+use fault::{Fault, read_unsigned};
 
+use crate::board::Board;
 use crate::host::io::Io;
 use crate::host::settings;
-use crate::zset::ZSet;
+use crate::score::Schema;
 
 pub const ENCODING: i32 = 0;
 
 /// TairZset's layout starts with the number of members, which is never this.
 const COMPACT_MARK: u64 = 0;
 
-pub fn save(io: &mut Io, set: &ZSet) {
-    if settings::saves_compact() {
+pub fn save(io: &mut Io, board: &Board) {
+    if !board.is_bare() || settings::saves_compact() {
         io.write_unsigned(COMPACT_MARK as usize);
-        compact::save(io, set);
+        compact::save(io, board);
     } else {
-        tairzset::save(io, set);
+        tairzset::save(io, board);
     }
 }
 
-pub fn load(io: &mut Io, encoding: i32) -> Result<ZSet, Fault> {
+pub fn load(io: &mut Io, encoding: i32) -> Result<Board, Fault> {
     if encoding != ENCODING {
         return Err(Fault::Encoding(encoding));
     }
-    match io.read_unsigned().ok_or(Fault::Truncated)? {
+    match read_unsigned(io)? {
         COMPACT_MARK => compact::load(io),
-        members => tairzset::load(io, members),
+        members => Ok(Board::new(tairzset::load(io, members)?, Schema::PLAIN)),
     }
 }

@@ -16,7 +16,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::fault::Fault;
 use crate::bytes::{Buffer, equal, shared_len};
-use crate::score::{Dimension, Number, PackedBuf};
+use crate::error::Unfit;
+use crate::score::{Number, PackedBuf, Schema};
 use crate::zset::Entry;
 
 /// What one byte can say. It also keeps a small payload from standing for a huge value.
@@ -94,13 +95,13 @@ impl RunWriter {
         self.previous = Previous::new(self.previous.dimensions.len());
     }
 
-    #[inline]
-    pub fn push(&mut self, Entry { score, member }: Entry) {
-        let mut is_tied = true;
-        for (number, previous) in score.numbers().zip(&mut self.previous.dimensions) {
-            let value = match number {
+    #[inline(always)]
+    pub fn push(&mut self, Entry { score, member }: Entry, schema: Schema) {
+        let (mut numbers, mut is_tied) = (score.numbers(), true);
+        for (index, previous) in self.previous.dimensions.iter_mut().enumerate() {
+            let value = match schema.kind(index).take(&mut numbers).expect("a whole score") {
                 Number::Integer(integer) => Token { flag: false, number: integer as u64 },
-                Number::Other(double) => Token { flag: true, number: double.to_bits() },
+                Number::Double(double) => Token { flag: true, number: double.to_bits() },
             };
             let change = value.number.wrapping_sub(base(*previous, value.flag, is_tied)) as i64;
             push_token(&mut self.bytes, value.flag, ((change << 1) ^ (change >> 63)) as u64);
@@ -163,22 +164,24 @@ impl<'a> RunReader<'a> {
         Self { rest: bytes, previous: Previous::new(dims), score: PackedBuf::default() }
     }
 
-    #[inline]
-    pub fn next_entry(&mut self) -> Result<Option<Entry<'_>>, Fault> {
+    #[inline(always)]
+    pub fn next_entry(&mut self, schema: Schema) -> Result<Option<Entry<'_>>, Fault> {
         if self.rest.is_empty() {
             return Ok(None);
         }
         self.score.clear();
         let mut is_tied = true;
-        for previous in &mut self.previous.dimensions {
+        for (index, previous) in self.previous.dimensions.iter_mut().enumerate() {
             let Token { flag, number } = take_token(&mut self.rest).ok_or(Fault::Truncated)?;
             let change = (number >> 1) ^ (number & 1).wrapping_neg();
             let value = Token { flag, number: base(*previous, flag, is_tied).wrapping_add(change) };
+            let kind = schema.kind(index);
             if flag {
-                let double = Dimension::new(f64::from_bits(value.number));
-                self.score.push(double.map_err(|_| Fault::Nan)?);
+                let fault = |why| if why == Unfit::Nan { Fault::Nan } else { Fault::Unfit(why) };
+                let double = kind.of_double(f64::from_bits(value.number)).map_err(fault)?;
+                kind.pack(double, &mut self.score);
             } else {
-                self.score.push_integer(value.number as i64);
+                kind.pack_integer(value.number as i64, &mut self.score);
             }
             is_tied &= std::mem::replace(previous, value) == value;
         }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::form::{Form, ZSet};
 use super::write::MemberEntry;
+use crate::score::Packed;
 use crate::zset::entry::{Bytes, Entry, Hash, Member, NewRecord, Written};
 use crate::zset::large::{Plan, WRITE_BATCH};
 
@@ -19,11 +20,11 @@ pub struct Writes {
 
 impl Writes {
     #[inline]
-    pub fn push(&mut self, Entry { score, member }: Entry) {
+    pub fn push(&mut self, member: Member, score: Packed) {
         let start = self.bytes.len();
         self.bytes.push(score.bytes());
-        self.bytes.push(member);
-        self.marks.push((start..self.bytes.len(), score.bytes().len() as u32, Hash::of(member)));
+        self.bytes.push(member.bytes);
+        self.marks.push((start..self.bytes.len(), score.bytes().len() as u32, member.hash));
     }
 
     pub fn entries(&self) -> impl ExactSizeIterator<Item = Entry<'_>> {

@@ -1,9 +1,9 @@
 //! Walks an interval of ranks in either direction.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::form::{Form, ZSet};
-use crate::zset::block::{Record, View};
+use crate::zset::block::{Record, Run, View};
 use crate::zset::entry::{Direction, Entry, Scratch};
 use crate::zset::large::skiplist::Skiplist;
 use crate::zset::memory::arena::Id;
@@ -54,8 +54,18 @@ impl ZSet {
         self.entries(0..self.len(), direction)
     }
 
+    /// Gives `visit` all entries from the highest, a block at a time, until it breaks.
+    pub fn each_batch(&self, mut visit: impl FnMut(&[Entry]) -> ControlFlow<()>) {
+        let mut run = Run::default();
+        _ = self.blocks().try_for_each(|block| {
+            run.clear();
+            run.extend(block, 0..block.len());
+            visit(&Vec::from_iter(run.entries().rev()))
+        });
+    }
+
     /// All blocks, from the highest.
-    pub(in crate::zset) fn blocks(&self) -> impl Iterator<Item = View<'_>> {
+    fn blocks(&self) -> impl Iterator<Item = View<'_>> {
         let mut cursor = self.all(Direction::Descending);
         std::iter::from_fn(move || {
             if cursor.remaining > 0 && cursor.ahead.is_empty() {

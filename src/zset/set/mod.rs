@@ -8,12 +8,15 @@ mod handle;
 mod lookup;
 mod names;
 mod rank;
+mod unsorted;
 mod write;
 
 pub use batch::Writes;
 pub use builder::Builder;
 pub use cursor::Cursor;
 pub use form::ZSet;
+pub use handle::Berth;
 pub use lookup::Found;
 pub use rank::Ties;
+pub use unsorted::Unsorted;
 pub use write::MemberEntry;

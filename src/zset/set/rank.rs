@@ -58,6 +58,14 @@ impl ZSet {
         }
     }
 
+    /// How many members have a score strictly before this one.
+    pub fn count_scores_before(&self, score: Packed, direction: Direction) -> usize {
+        match direction {
+            Direction::Ascending => self.count_lower(score),
+            Direction::Descending => self.len() - self.count_below(&edge(score, true)),
+        }
+    }
+
     pub fn ranks_by_score(&self, min: &ScoreBound, max: &ScoreBound) -> Range<usize> {
         let first = edge(min.prefix.get(), min.exclusive);
         let last = edge(max.prefix.get(), !max.exclusive);
@@ -78,10 +86,7 @@ impl ZSet {
     ) -> usize {
         match (ties, direction) {
             (Ties::Ordinal, _) => direction.position(rank, self.len()),
-            (Ties::Shared, Direction::Ascending) => self.count_lower(score),
-            (Ties::Shared, Direction::Descending) => {
-                self.len() - self.count_below(&edge(score, true))
-            }
+            (Ties::Shared, _) => self.count_scores_before(score, direction),
             (Ties::Dense, Direction::Ascending) => self.scores_through(rank) - 1,
             (Ties::Dense, Direction::Descending) => {
                 self.distinct_scores() - self.scores_through(rank)

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::score::{Dimension, LexBound, Score, nan_to_zero};
+use crate::score::{LexBound, Score, nan_to_zero};
 use entry::Hash;
 use model::{Names, PLAIN, Pair, Shape, rows_of, shape};
 
@@ -61,44 +61,6 @@ proptest! {
         pair.verify();
     }
 
-    #[test]
-    fn algebra_follows_the_model(values in 1..50, universe in 1..600_usize, inputs in 1..12_u64, seed: u32) {
-        let mut pairs: Vec<_> = (0..inputs).map(|i| Pair::new(Shape { values, ..PLAIN }, u64::from(seed) + i)).collect();
-        for (i, pair) in pairs.iter_mut().enumerate() {
-            pair.churn(if i < 3 { universe * 2 } else { 5 }, universe, 100);
-        }
-        let sets: Vec<_> = pairs.iter().map(|pair| &pair.set as &dyn Input).collect();
-        let weight = |i: usize| nan_to_zero(1.0 - i as f64);
-        let weighted: Vec<_> = sets.iter().enumerate().map(|(i, &set)| Weighted { set, weight: weight(i) }).collect();
-        let mut terms: BTreeMap<Vec<u8>, Vec<Score>> = BTreeMap::new();
-        for (i, pair) in pairs.iter().enumerate() {
-            for (member, score) in &pair.scores {
-                terms.entry(member.clone()).or_default().push(score.dimensions().iter().map(|&d| d * weight(i)).collect());
-            }
-        }
-        let contents = |set: ZSet| {
-            set.check();
-            rows_of(&set).into_iter().map(|(score, member)| (member, score)).collect::<BTreeMap<_, _>>()
-        };
-        for aggregate in [Aggregate::Sum, Aggregate::Min, Aggregate::Max, Aggregate::Count] {
-            let dims = if aggregate == Aggregate::Count { 1 } else { 2 };
-            let total = |member: &Vec<u8>, terms: &[Score]| match aggregate {
-                Aggregate::Sum => terms.iter().fold(Score::zero(2), |sum, term| sum.plus(term.pack().get()).unwrap()),
-                Aggregate::Min => terms.iter().min().unwrap().clone(),
-                Aggregate::Max => terms.iter().max().unwrap().clone(),
-                Aggregate::Count => Score::from_iter([(0..pairs.len()).filter(|&i| pairs[i].scores.contains_key(member)).map(weight).sum()]),
-            };
-            let in_at_least = |count| terms.iter().filter(|(_, terms)| terms.len() >= count).map(|(member, terms)| (member.clone(), total(member, terms))).collect::<BTreeMap<_, _>>();
-            prop_assert_eq!(contents(union(dims, &weighted, aggregate).unwrap()), in_at_least(1));
-            prop_assert_eq!(contents(intersection(dims, &weighted, aggregate).unwrap()), in_at_least(sets.len()));
-            prop_assert_eq!(intersection_len(&sets, 20), in_at_least(sets.len()).len().min(20));
-        }
-        let mut only_first = pairs[0].scores.clone();
-        only_first.retain(|member, _| terms[member].len() == 1);
-        prop_assert_eq!(contents(difference(sets[0], &sets[1..]).unwrap()), only_first);
-        let side_by_side = |member| pairs.iter().flat_map(|pair| pair.scores.get(member).map_or(vec![Dimension::default(); 2], |score| score.dimensions().to_vec())).collect();
-        prop_assert_eq!(contents(join(&sets).unwrap()), terms.keys().map(|member| (member.clone(), side_by_side(member))).collect());
-    }
 }
 
 #[test]

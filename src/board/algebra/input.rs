@@ -3,9 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::score::Packed;
-use crate::zset::block::Run;
-use crate::zset::entry::Entry;
-use crate::zset::set::ZSet;
+use crate::zset::{Entry, ZSet};
 
 /// Members with scores, wherever they are kept. Nothing that it lends outlives a call.
 pub trait Input {
@@ -37,15 +35,7 @@ impl Input for ZSet {
     }
 
     fn visit(&self, visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>) {
-        let mut run = Run::default();
-        for block in self.blocks() {
-            run.clear();
-            run.extend(block, 0..block.len());
-            let batch: Vec<_> = run.entries().rev().collect();
-            if visit(&batch).is_break() {
-                return;
-            }
-        }
+        self.each_batch(visit);
     }
 
     fn look_up(&self, members: &[&[u8]], found: &mut dyn FnMut(usize, Packed)) {

@@ -5,47 +5,15 @@ use std::ops::ControlFlow::{Break, Continue};
 use smallvec::SmallVec;
 
 use super::input::Input;
-use super::unsorted::Unsorted;
+use crate::board::names::Names;
 use crate::bytes::equal;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::score::{Dimension, Packed};
-use crate::zset::entry::{Entry, Hash};
-use crate::zset::memory::prefetch::prefetch_start;
-use crate::zset::set::ZSet;
+use crate::score::{Packed, PackedBuf, Schema, Value};
+use crate::zset::{Entry, Hash, Unsorted, ZSet, prefetch_start};
 
 /// How many rows wait for memory together.
 const BATCH: usize = 32;
-
-/// Byte strings, one after another.
-struct Column {
-    bytes: Vec<u8>,
-    /// Where each starts, and then where the last ends.
-    starts: Vec<usize>,
-}
-
-impl Column {
-    fn with_capacity(rows: usize) -> Self {
-        let mut starts = Vec::with_capacity(rows + 1);
-        starts.push(0);
-        Self { bytes: Vec::new(), starts }
-    }
-
-    fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    #[inline]
-    fn push(&mut self, bytes: &[u8]) {
-        self.bytes.extend_from_slice(bytes);
-        self.starts.push(self.bytes.len());
-    }
-
-    #[inline]
-    fn get(&self, row: usize) -> &[u8] {
-        &self.bytes[self.starts[row]..self.starts[row + 1]]
-    }
-}
 
 /// Finds rows by the hash of their member, with linear probing. Unlike a library's table it can be
 /// prefetched.
@@ -107,25 +75,25 @@ impl Rows {
 
 pub struct Table {
     dims: usize,
-    members: Column,
-    scores: Vec<Dimension>,
+    members: Names,
+    scores: Vec<Value>,
 }
 
 impl Table {
     fn new(dims: usize, capacity: usize) -> Self {
         Self {
             dims,
-            members: Column::with_capacity(capacity),
+            members: Names::with_capacity(capacity),
             scores: Vec::with_capacity(capacity * dims),
         }
     }
 
     /// Adds a row whose score is zero, and returns that score.
     #[inline]
-    fn push(&mut self, member: &[u8]) -> &mut [Dimension] {
+    fn push(&mut self, member: &[u8]) -> &mut [Value] {
         let start = self.scores.len();
         self.members.push(member);
-        self.scores.resize(start + self.dims, Dimension::default());
+        self.scores.resize(start + self.dims, Value::default());
         &mut self.scores[start..]
     }
 
@@ -134,14 +102,14 @@ impl Table {
     pub fn gather(
         dims: usize,
         sets: &[&dyn Input],
-        mut merge: impl FnMut(usize, Packed, &mut [Dimension], bool),
+        mut merge: impl FnMut(usize, Packed, &mut [Value], bool) -> Result<()>,
     ) -> Result<Self> {
         // Members of the last set are not looked for again, so they need no slots.
         let (lens, last) = (sets.iter().map(|set| set.size()), sets.len().saturating_sub(1));
         let largest = lens.clone().max().unwrap_or(0);
         let mut table = Self::new(dims, lens.clone().sum::<usize>().min(2 * largest));
         let mut rows = Rows::with_room(lens.take(last).max().unwrap_or(0));
-        let (mut hashes, mut is_full) = (Vec::with_capacity(BATCH), false);
+        let (mut hashes, mut outcome) = (Vec::with_capacity(BATCH), Ok(()));
         for (number, set) in sets.iter().enumerate() {
             let mut add = |batch: &[Entry]| {
                 hashes.clear();
@@ -154,23 +122,26 @@ impl Table {
                 for (&Entry { score, member }, &hash) in batch.iter().zip(&hashes) {
                     let row = rows.find(hash, |row| equal(table.members.get(row), member));
                     if let Some(row) = row {
-                        merge(number, score, &mut table.scores[row * dims..][..dims], false);
+                        merge(number, score, &mut table.scores[row * dims..][..dims], false)?;
                         continue;
                     }
                     if table.members.len() == limits::MEMBERS {
-                        is_full = true;
-                        return Break(());
+                        return Err(Error::TooManyMembers);
                     }
                     if number < last {
                         rows.insert(hash, table.members.len());
                     }
-                    merge(number, score, table.push(member), true);
+                    merge(number, score, table.push(member), true)?;
                 }
-                Continue(())
+                Ok(())
             };
-            set.visit(&mut |entries| entries.chunks(BATCH).try_for_each(&mut add));
+            set.visit(&mut |entries| {
+                outcome = entries.chunks(BATCH).try_for_each(&mut add);
+                if outcome.is_ok() { Continue(()) } else { Break(()) }
+            });
+            std::mem::replace(&mut outcome, Ok(()))?;
         }
-        if is_full { Err(Error::TooManyMembers) } else { Ok(table) }
+        Ok(table)
     }
 
     /// Fetches rows and then their members, a whole batch at each step.
@@ -183,10 +154,15 @@ impl Table {
         rows.iter().for_each(|&row| prefetch_start(self.members.get(row)));
     }
 
-    pub fn into_set(self) -> Result<ZSet> {
+    pub fn into_set(self, schema: Schema) -> Result<ZSet> {
         let mut entries = Unsorted::new(self.dims, self.members.len());
+        let mut packed = PackedBuf::default();
         for (row, score) in self.scores.chunks_exact(self.dims).enumerate() {
-            entries.push(score.iter().copied(), self.members.get(row));
+            schema.specialized(
+                #[inline(always)]
+                |schema| schema.pack(score, &mut packed),
+            );
+            entries.push(Entry { score: packed.get(), member: self.members.get(row) });
         }
         drop(self);
         entries.into_set()

@@ -7,73 +7,12 @@ use std::collections::HashMap;
 use std::ops::ControlFlow::{Break, Continue};
 use std::ptr;
 
+use super::fold::{Aggregate, Weighted};
 use super::input::Input;
 use super::table::Table;
-use super::unsorted::Unsorted;
 use crate::error::Result;
-use crate::score::{Dimension, Packed, nan_to_zero};
-use crate::zset::entry::{Entry, Member};
-use crate::zset::set::{Builder, ZSet};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Aggregate {
-    Sum,
-    Min,
-    Max,
-    /// The sum of the weights, as the only dimension.
-    Count,
-}
-
-impl Aggregate {
-    /// Folds in a member's score once for each of `repeats`. A new total starts from the first.
-    #[inline(always)]
-    fn fold(self, total: &mut [Dimension], mut is_new: bool, score: Packed, repeats: &[Weighted]) {
-        for &Weighted { weight, .. } in repeats {
-            let term = score.dimensions().map(|dimension| nan_to_zero(*dimension * *weight));
-            let order = || term.clone().cmp(total.iter().copied());
-            match self {
-                Self::Count => total[0] = nan_to_zero(*total[0] + *weight),
-                _ if is_new => overwrite(total, term),
-                Self::Sum => term
-                    .enumerate()
-                    .for_each(|(at, term)| total[at] = nan_to_zero(*total[at] + *term)),
-                Self::Min if order().is_ge() => {}
-                Self::Max if order().is_le() => {}
-                Self::Min | Self::Max => overwrite(total, term),
-            }
-            is_new = false;
-        }
-    }
-
-    /// The only input, if folding would give its own scores back.
-    fn unchanged<'a>(self, inputs: &[Weighted<'a>]) -> Option<&'a ZSet> {
-        let first = inputs.first()?;
-        let keeps_scores = match self {
-            Self::Sum => inputs.len() == 1,
-            Self::Min | Self::Max => true,
-            Self::Count => false,
-        };
-        let is_plain = |input: &Weighted| input.repeats(first) && input.weight == 1.0;
-        first.set.as_set().filter(|_| keeps_scores && inputs.iter().all(is_plain))
-    }
-}
-
-#[inline(always)]
-fn overwrite(target: &mut [Dimension], score: impl Iterator<Item = Dimension>) {
-    score.enumerate().for_each(|(at, new)| target[at] = new);
-}
-
-#[derive(Clone, Copy)]
-pub struct Weighted<'a> {
-    pub set: &'a dyn Input,
-    pub weight: Dimension,
-}
-
-impl Weighted<'_> {
-    fn repeats(&self, other: &Self) -> bool {
-        ptr::addr_eq(self.set, other.set)
-    }
-}
+use crate::score::{Kind, Packed, PackedBuf, Schema, Value};
+use crate::zset::{Builder, Entry, Member, Unsorted, ZSet};
 
 /// From the smallest to the largest, equal sizes as given. The order fixes how sums round.
 fn in_fold_order<'a>(inputs: &[Weighted<'a>]) -> Vec<Weighted<'a>> {
@@ -138,8 +77,14 @@ impl<'a> Candidates<'a> {
     }
 }
 
-/// `dims` are those of the result: 1 for [`Aggregate::Count`], or else those of every input.
-pub fn union(dims: usize, inputs: &[Weighted], aggregate: Aggregate) -> Result<ZSet> {
+/// `dims` and `schema` are those of the result: one plain dimension for [`Aggregate::Count`], or
+/// else those of every input.
+pub fn union(
+    dims: usize,
+    schema: Schema,
+    inputs: &[Weighted],
+    aggregate: Aggregate,
+) -> Result<ZSet> {
     if let Some(set) = aggregate.unchanged(inputs) {
         return Ok(copy(set));
     }
@@ -147,50 +92,66 @@ pub fn union(dims: usize, inputs: &[Weighted], aggregate: Aggregate) -> Result<Z
     let runs: Vec<_> = inputs.chunk_by(Weighted::repeats).collect();
     let sets: Vec<_> = runs.iter().map(|run| run[0].set).collect();
     Table::gather(dims, &sets, |number, score, total, is_new| {
-        aggregate.fold(total, is_new, score, runs[number])
+        let folded = aggregate.fold(schema, total, is_new, score, runs[number]);
+        folded.map_err(|(index, why)| schema.unfit(index, why))
     })?
-    .into_set()
+    .into_set(schema)
 }
 
-/// `dims` are as for [`union`].
-pub fn intersection(dims: usize, inputs: &[Weighted], aggregate: Aggregate) -> Result<ZSet> {
+/// `dims` and `schema` are as for [`union`].
+pub fn intersection(
+    dims: usize,
+    schema: Schema,
+    inputs: &[Weighted],
+    aggregate: Aggregate,
+) -> Result<ZSet> {
     if let Some(set) = aggregate.unchanged(inputs) {
         return Ok(copy(set));
     }
     let inputs = in_fold_order(inputs);
     let Some(smallest) = inputs.first() else { return Ok(ZSet::new(dims)) };
-    let (mut result, mut totals) = (Unsorted::new(dims, 0), Vec::new());
+    let (mut result, mut packed) = (Unsorted::new(dims, 0), PackedBuf::default());
+    let (mut totals, mut fault) = (Vec::new(), None);
     smallest.set.visit(&mut |batch| {
-        let mut candidates = Candidates::all_of(batch);
+        let (mut candidates, mut faults) = (Candidates::all_of(batch), Vec::new());
         totals.clear();
-        totals.resize(batch.len() * dims, Dimension::default());
+        totals.resize(batch.len() * dims, Value::default());
+        let mut fold = |at: usize, is_new, score: Packed, run| {
+            let folded =
+                aggregate.fold(schema, &mut totals[at * dims..][..dims], is_new, score, run);
+            faults.extend(folded.err().map(|fault| (at, fault)));
+        };
         // The first input's scores are folded in only once a member is known to be in the second.
         let mut runs = inputs.chunk_by(Weighted::repeats);
         let mut first = runs.next();
         for run in runs {
             let first = first.take();
-            let mut fold = |at: usize, score: Packed| {
-                let total = &mut totals[at * dims..][..dims];
-                first.inspect(|first| aggregate.fold(total, true, batch[at].score, first));
-                aggregate.fold(total, false, score, run);
+            let mut found = |at: usize, score: Packed| {
+                first.inspect(|first| fold(at, true, batch[at].score, first));
+                fold(at, false, score, run);
             };
             if run[0].repeats(smallest) {
-                candidates.positions.iter().for_each(|&at| fold(at, batch[at].score));
+                candidates.positions.iter().for_each(|&at| found(at, batch[at].score));
             } else {
-                candidates.keep_held(run[0].set, fold);
+                candidates.keep_held(run[0].set, found);
             }
         }
         if let Some(only) = first {
-            for (total, entry) in totals.chunks_exact_mut(dims).zip(batch) {
-                aggregate.fold(total, true, entry.score, only);
-            }
+            batch.iter().enumerate().for_each(|(at, entry)| fold(at, true, entry.score, only));
         }
+        // A sum that does not fit is no fault if a later input lacks its member.
+        fault = faults.into_iter().find(|(at, _)| candidates.positions.binary_search(at).is_ok());
         for at in candidates.positions {
-            result.push(totals[at * dims..][..dims].iter().copied(), batch[at].member);
+            let total = &totals[at * dims..][..dims];
+            schema.specialized(
+                #[inline(always)]
+                |schema| schema.pack(total, &mut packed),
+            );
+            result.push(Entry { score: packed.get(), member: batch[at].member });
         }
-        Continue(())
+        if fault.is_some() { Break(()) } else { Continue(()) }
     });
-    result.into_set()
+    fault.map_or_else(|| result.into_set(), |(_, (index, why))| Err(schema.unfit(index, why)))
 }
 
 /// The size of the intersection, counting no further than `limit`.
@@ -245,29 +206,34 @@ fn held_by_none(first: &dyn Input, others: &[&dyn Input]) -> Result<ZSet> {
         return Ok(builder.finish_distinct());
     }
     let mut result = Unsorted::new(first.dims(), 0);
-    for_each(&mut |entry| result.push(entry.score.dimensions(), entry.member));
+    for_each(&mut |entry| result.push(entry));
     result.into_set()
 }
 
-/// Every member of any input, with the inputs' scores side by side and 0 where one lacks it.
-/// The inputs must have no more dimensions in all than a score may.
-pub fn join(inputs: &[&dyn Input]) -> Result<ZSet> {
-    if let [only] = inputs
+/// Every member of any input, with the inputs' true values side by side as a plain score, and 0
+/// where one lacks it. The inputs must have no more dimensions in all than a score may.
+pub fn join(inputs: &[(&dyn Input, Schema)]) -> Result<ZSet> {
+    if let [(only, Schema(None))] = inputs
         && let Some(set) = only.as_set()
     {
         return Ok(copy(set));
     }
-    let (mut dims, mut offsets) = (0, HashMap::<_, Vec<_>>::new());
-    for &input in inputs {
-        offsets.entry(address(input)).or_default().push(dims);
+    let (mut dims, mut places) = (0, HashMap::new());
+    for &(input, schema) in inputs {
+        places.entry(address(input)).or_insert((schema, Vec::new())).1.push(dims);
         dims += input.dims();
     }
-    let sets = distinct(inputs);
-    let offsets: Vec<_> = sets.iter().map(|&set| &offsets[&address(set)]).collect();
+    let sets = distinct(&Vec::from_iter(inputs.iter().map(|&(input, _)| input)));
+    let places: Vec<_> = sets.iter().map(|&set| &places[&address(set)]).collect();
     Table::gather(dims, &sets, |number, score, joined, _| {
-        offsets[number].iter().for_each(|&at| overwrite(&mut joined[at..], score.dimensions()))
+        let (schema, offsets) = places[number];
+        schema.try_each(score, |index, kind, value| {
+            let value = kind.convert(value, Kind::PLAIN).map_err(|why| schema.unfit(index, why))?;
+            offsets.iter().for_each(|offset| joined[offset + index] = value);
+            Ok(())
+        })
     })?
-    .into_set()
+    .into_set(Schema::PLAIN)
 }
 
 #[cfg(test)]
@@ -276,7 +242,7 @@ mod tests {
     use std::ops::ControlFlow;
 
     use super::*;
-    use crate::score::PackedBuf;
+    use crate::score::Weight;
 
     /// Counts the members that it has to hand out or look up.
     struct Metered(ZSet, Cell<usize>);
@@ -317,7 +283,7 @@ mod tests {
     fn an_input_is_read_no_more_than_the_result_needs() {
         let (large, small, empty) = (&Metered::new(1000), &Metered::new(10), &Metered::new(0));
         let [thrice, mixed] = [[large; 3], [large, small, large]]
-            .map(|sets| sets.map(|set| Weighted { set, weight: 1.into() }));
+            .map(|sets| sets.map(|set| Weighted { set, weight: Weight::ONE }));
         // The size of a result, and how many members of the large input it took.
         let cost = |result: Result<ZSet>| (result.unwrap().len(), large.1.take());
 
@@ -325,10 +291,13 @@ mod tests {
         assert_eq!(cost(difference(empty, &[large])), (0, 0));
         assert_eq!(cost(difference(small, &[large, large])), (0, 10));
         assert_eq!(cost(difference(large, &[empty, small])), (990, 1000));
-        assert_eq!(cost(union(1, &thrice, Aggregate::Sum)), (1000, 1000));
-        assert_eq!(cost(intersection(1, &thrice, Aggregate::Sum)), (1000, 1000));
-        assert_eq!(cost(intersection(1, &mixed, Aggregate::Count)), (10, 10));
-        assert_eq!(cost(join(&[large, small, large])), (1000, 1000));
+        assert_eq!(cost(union(1, Schema::PLAIN, &thrice, Aggregate::Sum)), (1000, 1000));
+        assert_eq!(cost(intersection(1, Schema::PLAIN, &thrice, Aggregate::Sum)), (1000, 1000));
+        assert_eq!(cost(intersection(1, Schema::PLAIN, &mixed, Aggregate::Count)), (10, 10));
+        assert_eq!(
+            cost(join(&[large, small, large].map(|set| (set as _, Schema::PLAIN)))),
+            (1000, 1000)
+        );
         assert_eq!((intersection_len(&[large, large], usize::MAX), large.1.take()), (1000, 0));
         assert_eq!((intersection_len(&[large, empty], usize::MAX), large.1.take()), (0, 0));
     }

@@ -1,12 +1,13 @@
 //! Finished entries in no order, which are to become a set.
 
+use super::builder::Builder;
+use super::form::ZSet;
 use crate::bytes::leading_word;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::score::{Dimension, Packed, PackedBuf};
+use crate::score::Packed;
 use crate::zset::entry::Entry;
 use crate::zset::memory::prefetch::prefetch;
-use crate::zset::set::{Builder, ZSet};
 
 /// How many entries ahead of its turn one is fetched.
 const LEAD: usize = 12;
@@ -20,20 +21,17 @@ pub struct Unsorted {
     bytes: Vec<u8>,
     /// The first bytes of each entry's score, and where the entry starts.
     order: Vec<(u64, usize)>,
-    packed: PackedBuf,
 }
 
 impl Unsorted {
     pub fn new(dims: usize, capacity: usize) -> Self {
-        let (bytes, packed) = (Vec::with_capacity(capacity * USUAL_BYTES), PackedBuf::default());
-        Self { dims, bytes, order: Vec::with_capacity(capacity), packed }
+        let bytes = Vec::with_capacity(capacity * USUAL_BYTES);
+        Self { dims, bytes, order: Vec::with_capacity(capacity) }
     }
 
     #[inline]
-    pub fn push(&mut self, score: impl Iterator<Item = Dimension>, member: &[u8]) {
-        self.packed.clear();
-        self.packed.extend(score);
-        let score = self.packed.get().bytes();
+    pub fn push(&mut self, Entry { score, member }: Entry) {
+        let score = score.bytes();
         self.order.push((leading_word(score), self.bytes.len()));
         self.bytes
             .extend_from_slice(&((member.len() as u64) << 16 | score.len() as u64).to_ne_bytes());
@@ -43,7 +41,7 @@ impl Unsorted {
 
     /// Fails if two entries have one member, which only a corrupt input can cause.
     pub fn into_set(self) -> Result<ZSet> {
-        let Self { dims, bytes, mut order, .. } = self;
+        let Self { dims, bytes, mut order } = self;
         if order.len() > limits::MEMBERS {
             return Err(Error::TooManyMembers);
         }

@@ -1,0 +1,28 @@
+//! `NX`, `XX`, `GT` and `LT`, which hold a write back.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Conditions {
+    pub only_new: bool,
+    pub only_existing: bool,
+    pub only_greater: bool,
+    pub only_less: bool,
+}
+
+impl Conditions {
+    pub fn are_none(self) -> bool {
+        self == Self::default()
+    }
+
+    /// Whether something that is there, or is not, may be written at all.
+    pub fn allow_any(self, is_there: bool) -> bool {
+        if is_there { !self.only_new } else { !self.only_existing }
+    }
+
+    pub fn allow_change<T: Ord>(self, old: T, new: T) -> bool {
+        (!self.only_greater || new > old) && (!self.only_less || new < old)
+    }
+
+    pub fn allow<T: Ord>(self, old: Option<T>, new: T) -> bool {
+        self.allow_any(old.is_some()) && old.is_none_or(|old| self.allow_change(old, new))
+    }
+}

@@ -1,0 +1,27 @@
+//! What a key holds: a set, with its definition, deadlines and window if it has any.
+//!
+//! It knows nothing of Redis and reads no clock: times are given to it, in Unix milliseconds.
+//! [`Board`] is declared in `parts`, and other files each add one kind of method. Reading goes
+//! straight to the set, and writing never does.
+
+pub mod algebra;
+mod conditions;
+mod deadlines;
+mod define;
+mod handle;
+mod lapse;
+mod memory;
+mod names;
+mod parts;
+mod removal;
+mod submit;
+#[cfg(test)]
+mod tests;
+mod window;
+
+pub use conditions::Conditions;
+pub use deadlines::Deadlines;
+pub use lapse::Lapse;
+pub use parts::{Board, Ticket};
+pub use submit::{Added, Change, Operation, Submitted, Terms};
+pub use window::{Period, Window};

@@ -1,0 +1,355 @@
+//! Every write and every kind of removal, while time passes and its work is done in slices.
+
+use std::collections::BTreeMap;
+
+use proptest::prelude::*;
+
+use super::config;
+use super::model::{Numbers, definition, pack, rank_key, rows_of, sorted};
+use crate::board::{Added, Board, Change, Conditions, Operation, Period, Terms};
+use crate::error::Error;
+use crate::score::{Definition, Schema};
+use crate::zset::{Entry, Member, Relocator, Writes, heap_bytes, size_class};
+
+const DIMS: usize = 2;
+const PERIOD: Period = Period { window_seconds: 5, step_seconds: 1 };
+const STEP: i64 = PERIOD.step_seconds * 1000;
+
+/// All that is known of a member. Outside a window its score is its one "step".
+#[derive(Clone, Debug, Default, PartialEq)]
+struct State {
+    steps: BTreeMap<i64, Numbers>,
+    deadline: Option<i64>,
+}
+
+impl State {
+    fn score(&self) -> Numbers {
+        (0..DIMS).map(|at| self.steps.values().map(|sums| sums[at]).sum()).collect()
+    }
+}
+
+/// A board and its model, which are given the same operations.
+struct Twins {
+    board: Board,
+    model: BTreeMap<Vec<u8>, State>,
+    definition: Option<Definition>,
+    now: i64,
+    universe: usize,
+    rng: fastrand::Rng,
+}
+
+impl Twins {
+    fn schema(&self) -> Schema<'_> {
+        Schema(self.definition.as_ref())
+    }
+
+    fn has_window(&self) -> bool {
+        self.board.window().is_some()
+    }
+
+    fn member(&mut self) -> Vec<u8> {
+        format!("member:{}", self.rng.usize(..self.universe)).into_bytes()
+    }
+
+    fn members(&mut self, most: usize) -> Vec<Vec<u8>> {
+        (0..self.rng.usize(1..=most)).map(|_| self.member()).collect()
+    }
+
+    fn terms(&mut self) -> Terms {
+        let [only_new, only_existing, only_greater, only_less] = {
+            let chosen = self.rng.usize(..12);
+            std::array::from_fn(|at| at == chosen)
+        };
+        let conditions = Conditions { only_new, only_existing, only_greater, only_less };
+        let most = (self.rng.u8(..20) == 0)
+            .then(|| self.model.len().saturating_sub(self.rng.usize(..3)).max(1));
+        let deadline =
+            (!self.has_window() && self.rng.bool()).then(|| self.now + self.rng.i64(-5..9000));
+        Terms { conditions, most, deadline }
+    }
+
+    fn rows(&self) -> Vec<(Vec<u8>, Numbers)> {
+        sorted(
+            self.model.iter().map(|(member, state)| (member.clone(), state.score())),
+            self.schema(),
+        )
+    }
+
+    fn allows(&self, conditions: Conditions, member: &[u8], new: &[i64]) -> bool {
+        let old = self.model.get(member).map(|state| rank_key(&state.score(), self.schema()));
+        let new = rank_key(new, self.schema());
+        match old {
+            None => !conditions.only_existing,
+            Some(old) => {
+                !(conditions.only_new
+                    || (conditions.only_greater && new <= old)
+                    || (conditions.only_less && new >= old))
+            }
+        }
+    }
+
+    fn put(&mut self, member: &[u8], score: Numbers, deadline: Option<i64>) {
+        let state = self.model.entry(member.to_vec()).or_default();
+        *state = State { steps: [(0, score)].into(), deadline: deadline.or(state.deadline) };
+    }
+
+    fn trim(&mut self, most: Option<usize>) {
+        let excess = most.map_or(0, |most| self.model.len().saturating_sub(most));
+        if excess > 0 {
+            self.rows().iter().take(excess).for_each(|(member, _)| _ = self.model.remove(member));
+        }
+    }
+
+    fn add(&mut self) {
+        let (terms, before, mut writes) = (self.terms(), self.model.clone(), Writes::default());
+        let mut members = self.members(20);
+        members.sort();
+        members.dedup();
+        for member in &members {
+            let score = vec![self.rng.i64(-3..3), self.rng.i64(0..3)];
+            writes.push(Member::new(member), pack(&score, self.schema()).get());
+            if !self.has_window() && self.allows(terms.conditions, member, &score) {
+                self.put(member, score, terms.deadline);
+            }
+        }
+        if self.has_window() {
+            return assert_eq!(self.board.add(&writes, terms), Err(Error::WindowTakesIncrements));
+        }
+        self.trim(terms.most);
+        let olds = || {
+            self.model
+                .iter()
+                .map(|(member, new)| before.get(member).map(|old| old.steps != new.steps))
+        };
+        let (added, changed) = (
+            olds().filter(Option::is_none).count(),
+            olds().filter(|&old| old == Some(true)).count(),
+        );
+        assert_eq!(
+            self.board.add(&writes, terms),
+            Ok(Added { added, changed, is_write: before != self.model })
+        );
+    }
+
+    fn submit(&mut self) {
+        let (member, terms, before) = (self.member(), self.terms(), self.model.clone());
+        let (dimension, number) = (self.rng.usize(..DIMS), self.rng.i64(-3..9));
+        let others = [Operation::Incr, Operation::Set, Operation::Max, Operation::Min];
+        let operation = others[if self.has_window() { 0 } else { self.rng.usize(..4) }];
+        let event = self.now + if self.rng.bool() { 0 } else { self.rng.i64(-7 * STEP..STEP) };
+        let time = Some(event).filter(|&at| self.has_window() && at / STEP > self.now / STEP - 5);
+
+        let old = self.model.get(&member).map(State::score);
+        let mut new = old.clone().unwrap_or(vec![0; DIMS]);
+        new[dimension] = match operation {
+            Operation::Incr => new[dimension] + number,
+            Operation::Max if old.is_some() => new[dimension].max(number),
+            Operation::Min if old.is_some() => new[dimension].min(number),
+            _ => number,
+        };
+        let passes =
+            self.allows(terms.conditions, &member, &new) && time.is_some() == self.has_window();
+        match time {
+            _ if !passes => {}
+            None => self.put(&member, new, terms.deadline),
+            Some(time) => {
+                let steps = &mut self.model.entry(member.clone()).or_default().steps;
+                steps.entry(time / STEP * STEP).or_insert(vec![0; DIMS])[dimension] += number;
+            }
+        }
+        self.trim(terms.most);
+
+        let change = Change {
+            operation,
+            dimension,
+            value: self.schema().kind(dimension).of_integer(number),
+        };
+        let done = self.board.submit(Member::new(&member), &[change], terms, time).unwrap();
+        assert_eq!(done.is_written, passes && self.model.contains_key(&member));
+        assert_eq!(done.is_write, before != self.model);
+    }
+
+    fn remove(&mut self) {
+        if self.rng.bool() {
+            let members = self.members(10);
+            let removed =
+                members.iter().filter(|member| self.model.remove(*member).is_some()).count();
+            let members = Vec::from_iter(members.iter().map(|member| Member::new(member)));
+            assert_eq!(self.board.remove_all(&members), removed);
+        } else {
+            let start = self.rng.usize(..=self.model.len());
+            let ranks =
+                start..self.model.len().min(start + self.rng.usize(..self.universe / 8 + 2));
+            self.rows()[ranks.clone()].iter().for_each(|(member, _)| _ = self.model.remove(member));
+            self.board.remove_ranks(ranks);
+        }
+    }
+
+    fn change_deadline(&mut self) {
+        let (member, deadline) = (self.member(), self.terms().deadline);
+        if self.has_window() {
+            return;
+        }
+        let before = self.model.get(&member).cloned();
+        let is_change = if before.is_some() && self.rng.bool() {
+            match deadline {
+                Some(time) => self.board.set_deadline(Member::new(&member), time),
+                None => self.board.persist(&[Member::new(&member)]) > 0,
+            }
+        } else {
+            self.put(&member, vec![1, 1], None);
+            self.board.receive(
+                Entry { score: pack(&[1, 1], self.schema()).get(), member: &member },
+                deadline,
+            )
+        };
+        self.model.get_mut(&member).unwrap().deadline = deadline;
+        assert_eq!(is_change, before.as_ref() != self.model.get(&member));
+    }
+
+    fn due_at(&self, state: &State) -> Option<i64> {
+        if self.has_window() {
+            state.steps.keys().next().map(|start| start + 5 * STEP)
+        } else {
+            state.deadline
+        }
+    }
+
+    fn is_due(&self, member: &[u8]) -> bool {
+        self.model
+            .get(member)
+            .and_then(|state| self.due_at(state))
+            .is_some_and(|due| due <= self.now)
+    }
+
+    /// The board chooses whom a slice takes. Each must have been due, and is then wholly done.
+    fn lapse(&mut self, lapsed: Vec<Vec<u8>>) {
+        for member in lapsed {
+            assert!(self.is_due(&member));
+            let (now, has_window) = (self.now, self.has_window());
+            let steps = &mut self.model.get_mut(&member).unwrap().steps;
+            steps.retain(|start, _| has_window && start + 5 * STEP > now);
+            if steps.is_empty() {
+                self.model.remove(&member);
+            }
+        }
+    }
+
+    fn work_a_slice(&mut self) -> bool {
+        let mut lapsed = Vec::new();
+        let has_worked = self.board.lapse_some(self.now, |member| lapsed.push(member.to_vec()));
+        assert_eq!(has_worked, !lapsed.is_empty());
+        assert_eq!(has_worked, self.model.keys().any(|member| self.is_due(member)));
+        self.lapse(lapsed);
+        has_worked
+    }
+
+    fn catch_up(&mut self) {
+        let (members, mut lapsed) = (self.members(5), Vec::new());
+        self.board.lapse_members(members.iter().map(Vec::as_slice), self.now, |one| {
+            lapsed.push(one.to_vec())
+        });
+        self.lapse(lapsed);
+        assert!(!members.iter().any(|member| self.is_due(member)));
+    }
+
+    fn verify(&self) {
+        self.board.check();
+        assert_eq!(rows_of(&self.board, self.schema()), self.rows());
+        assert!(
+            self.model.iter().all(|(member, state)| self.board.deadline(member) == state.deadline)
+        );
+        assert_eq!(
+            self.board.expiring(),
+            self.model.values().filter_map(|state| state.deadline).count()
+        );
+        assert_eq!(
+            self.board.next_due(),
+            self.model.values().filter_map(|state| self.due_at(state)).min()
+        );
+    }
+}
+
+/// Counts the bytes that it is offered.
+struct Counter(usize);
+
+impl Relocator for Counter {
+    fn vec<T>(&mut self, vec: &mut Vec<T>) {
+        self.0 += heap_bytes(vec);
+    }
+
+    fn boxed<T>(&mut self, boxed: Box<T>) -> Box<T> {
+        self.0 += size_class(size_of::<T>());
+        boxed
+    }
+}
+
+proptest! {
+    #![proptest_config(config(36))]
+
+    #[test]
+    fn follows_the_model(
+        form in 0..3,
+        kinds: [(bool, bool); DIMS],
+        universe in prop::sample::select(&[4_usize, 60, 500][..]),
+        seed: u64,
+    ) {
+        let definition = (form > 0).then(|| definition(&kinds.map(|(int, lower)| (int || form == 2, lower))));
+        let board = match &definition {
+            Some(definition) => Board::define(definition, (form == 2).then_some(PERIOD)).unwrap(),
+            None => Board::plain(DIMS),
+        };
+        let rng = fastrand::Rng::with_seed(seed);
+        let mut twins = Twins { board, model: BTreeMap::new(), definition, now: 1 << 40, universe, rng };
+        for _ in 0..12 {
+            for _ in 0..universe.max(30) {
+                match twins.rng.u8(..100) {
+                    0..6 => twins.add(),
+                    6..8 => twins.remove(),
+                    8..14 => twins.change_deadline(),
+                    14..18 => twins.catch_up(),
+                    18..20 => _ = twins.work_a_slice(),
+                    _ => twins.submit(),
+                }
+            }
+            twins.verify();
+            twins.now += twins.rng.i64(0..3 * STEP);
+            if twins.rng.bool() {
+                twins.board = twins.board.clone();
+            }
+            let (mut counter, mut cursor) = (Counter(0), Some(0));
+            while let Some(next) = cursor {
+                cursor = twins.board.relocate(next, &mut counter);
+            }
+            prop_assert_eq!(counter.0, twins.board.heap_bytes());
+        }
+        twins.now += 20 * STEP;
+        while twins.work_a_slice() {}
+        twins.verify();
+        prop_assert_eq!(twins.board.next_due(), None);
+        prop_assert!(form > 0 || twins.board.extras.is_none(), "a plain key keeps extras");
+    }
+}
+
+#[test]
+fn a_step_holds_sums_below_2_to_the_53_and_a_refusal_changes_nothing() {
+    let definition = definition(&[(true, true)]);
+    let (mut board, schema) =
+        (Board::define(&definition, Some(PERIOD)).unwrap(), Schema(Some(&definition)));
+    let most = (1 << 53) - 1;
+    for (time, number, fits) in
+        [(0, most, true), (1, 1, false), (STEP, most, true), (2 * STEP, -most - 1, false)]
+    {
+        let change = Change {
+            operation: Operation::Incr,
+            dimension: 0,
+            value: schema.kind(0).of_integer(number),
+        };
+        assert_eq!(
+            board.submit(Member::new(b"m"), &[change], Terms::default(), Some(time)).is_ok(),
+            fits
+        );
+        board.check();
+    }
+    assert_eq!(rows_of(&board, schema), [(b"m".into(), vec![2 * most])]);
+}

@@ -1,0 +1,149 @@
+//! Making a board, and asking what a key is.
+
+use super::parts::{KEY, READ_KEY};
+use super::submission::time_in_window;
+use super::terms::UNIX_MILLISECONDS;
+use crate::board::{Board, Period};
+use crate::error::{Error, Result};
+use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::{Args, Db, Replay, Reply, Strings};
+use crate::score::Definition;
+
+const SECONDS: Part = Part::integer("seconds");
+
+pub const CREATE: Command = Command {
+    name: "exzcreate",
+    arity: -4,
+    effect: Effect::Grow,
+    fast: false,
+    keys: &[Keys::At(1, Access::ReadUpdate)],
+    summary: c"Creates a board: a key whose dimensions have names, types and directions.",
+    complexity: c"O(1), or O(N log N) to convert a key",
+    syntax: &[
+        KEY,
+        Part::group("convert", &[Part::word("CONVERT"), UNIX_MILLISECONDS.after("AT").optional()])
+            .optional(),
+        Part::group("window", &[SECONDS.after("WINDOW"), SECONDS.after("STEP")]).optional(),
+        Part::group(
+            "dimension",
+            &[Part::text("name").after("DIM"), Part::flag("INT"), Part::flag("LOWER")],
+        )
+        .repeated(),
+    ],
+    handler: create,
+};
+
+#[derive(Default)]
+struct Request {
+    converts: bool,
+    /// When the scores of a converted key count in its window, if not now.
+    at: Option<i64>,
+    period: Option<Period>,
+    definition: Definition,
+}
+
+impl Request {
+    fn parse(args: &mut Args) -> Result<Self> {
+        let mut request = Self::default();
+        loop {
+            if !request.converts && args.keyword("CONVERT") {
+                request.converts = true;
+                request.at = args.keyword("AT").then(|| args.integer("AT")).transpose()?;
+            } else if request.period.is_none() && args.keyword("WINDOW") {
+                let window = args.integer("WINDOW")?;
+                args.one_of("STEP after WINDOW", &[("STEP", ())])?;
+                request.period = Some(Period::new(window, args.integer("STEP")?)?);
+            } else {
+                break;
+            }
+        }
+        if request.at.is_some() && request.period.is_none() {
+            return Err(Error::NoWindow("AT"));
+        }
+        while request.definition.dims() == 0 || !args.is_empty() {
+            args.one_of("DIM", &[("DIM", ())])?;
+            let (name, mut flags) = (args.bytes("the name after DIM")?, [false; 2]);
+            while let Some(index) = args.choice(&[("INT", 0), ("LOWER", 1)]) {
+                flags[index] = true;
+            }
+            request.definition.push(name, flags[0], flags[1])?;
+        }
+        Ok(request)
+    }
+}
+
+fn create(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let (name, Request { converts, at, period, definition }) = (args.key()?, Request::parse(args)?);
+    let empty = Board::define(&definition, period)?;
+    let mut key = db.write(name)?;
+    let (db, mut words) = (key.db(), Strings::default());
+    match key.board_mut() {
+        None => _ = key.board_or(|| empty),
+        Some(board) if board.schema().0.is_some() => {
+            return board.require_same_definition(&empty).map(|()| reply.count(0));
+        }
+        Some(_) if !converts => return Err(Error::ConvertNeeded),
+        Some(plain) => {
+            let too_early = || Error::AtTooEarly(at.unwrap_or_default());
+            let time = |period| time_in_window(db, period, at)?.ok_or_else(too_early);
+            let time = period.map(time).transpose()?;
+            plain.convert(&definition, period.zip(time))?;
+            if let Some(time) = time {
+                words.push(b"CONVERT");
+                words.push_option(b"AT", time);
+                words.push_definition(&definition, period);
+            }
+        }
+    }
+    key.commit(
+        c"exzcreate",
+        if words.is_empty() { Replay::Verbatim } else { Replay::As(c"EXZCREATE", &words) },
+    );
+    reply.count(1);
+    Ok(())
+}
+
+pub const INFO: Command = Command {
+    name: "exzinfo",
+    arity: 2,
+    effect: Effect::Read,
+    fast: true,
+    keys: READ_KEY,
+    summary: c"Returns a key's size, window and dimensions.",
+    complexity: c"O(1)",
+    syntax: &[KEY],
+    handler: info,
+};
+
+fn info(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let Some(board) = db.read(args.key()?)? else {
+        reply.nil();
+        return Ok(());
+    };
+    let [window, step] = board.window_and_step();
+    let counts = [
+        ("members", board.len() as i64),
+        ("expiring", board.expiring() as i64),
+        ("window", window),
+        ("step", step),
+    ];
+    reply.map(counts.len() + 1);
+    for (field, count) in counts {
+        reply.bytes(field.as_bytes());
+        reply.integer(count);
+    }
+    reply.bytes(b"dimensions");
+    reply.array(board.dims());
+    let schema = board.schema();
+    let mut names = schema.0.into_iter().flat_map(Definition::dimensions);
+    for kind in (0..board.dims()).map(|index| schema.kind(index)) {
+        reply.array(3);
+        match names.next() {
+            Some((name, _)) => reply.bytes(name),
+            None => reply.nil(),
+        }
+        reply.bytes(if kind.is_integer() { b"int" } else { b"double" });
+        reply.bytes(if kind.is_lower { b"lower" } else { b"higher" });
+    }
+    Ok(())
+}

@@ -1,0 +1,185 @@
+//! Setting, reading and dropping the deadlines of members.
+
+use super::parts::{KEY, MEMBERS, READ_KEY, take_members};
+use super::terms::{MILLISECONDS, SECONDS, Scale, UNIX_MILLISECONDS, UNIX_SECONDS, take_condition};
+use crate::board::Conditions;
+use crate::error::{Error, Result};
+use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::{Arg, Args, Db, Replay, Reply, Strings, clock};
+use crate::zset::Member;
+
+const ABSENT: i64 = -2;
+const NO_DEADLINE: i64 = -1;
+const HELD_BACK: i64 = 0;
+const DONE: i64 = 1;
+const REMOVED: i64 = 2;
+
+const CONDITION: Part = Part::one_of(
+    "condition",
+    &[Part::word("NX"), Part::word("XX"), Part::word("GT"), Part::word("LT")],
+)
+.optional();
+
+pub const EXPIRE: Command = Command {
+    name: "exzexpire",
+    arity: -6,
+    effect: Effect::Grow,
+    fast: true,
+    keys: &[Keys::At(1, Access::Update)],
+    summary: c"Sets the deadline of members, in seconds from now.",
+    complexity: c"O(log N) for each member",
+    syntax: &[KEY, SECONDS, CONDITION, MEMBERS],
+    handler: |args, db, reply| expire(Scale::EX, args, db, reply),
+};
+
+pub const PEXPIRE: Command = Command {
+    name: "exzpexpire",
+    summary: c"Sets the deadline of members, in milliseconds from now.",
+    syntax: &[KEY, MILLISECONDS, CONDITION, MEMBERS],
+    handler: |args, db, reply| expire(Scale::PX, args, db, reply),
+    ..EXPIRE
+};
+
+pub const EXPIREAT: Command = Command {
+    name: "exzexpireat",
+    summary: c"Sets the deadline of members, in Unix seconds.",
+    syntax: &[KEY, UNIX_SECONDS, CONDITION, MEMBERS],
+    handler: |args, db, reply| expire(Scale::EXAT, args, db, reply),
+    ..EXPIRE
+};
+
+pub const PEXPIREAT: Command = Command {
+    name: "exzpexpireat",
+    summary: c"Sets the deadline of members, in Unix milliseconds.",
+    syntax: &[KEY, UNIX_MILLISECONDS, CONDITION, MEMBERS],
+    handler: |args, db, reply| expire(Scale::PXAT, args, db, reply),
+    ..EXPIRE
+};
+
+/// Reads the members, which end the command.
+fn last_members<'a>(args: &mut Args<'a>) -> Result<&'a [Arg<'a>]> {
+    let members = take_members(args)?;
+    args.end().map(|()| members)
+}
+
+fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let (name, time, mut conditions) = (args.key()?, scale.take(args)?, Conditions::default());
+    take_condition(args, &mut conditions);
+    let members = last_members(args)?;
+
+    let mut key = db.write_members(name, members.iter().copied())?;
+    key.board().map_or(Ok(()), |board| board.refuse_window(Some(time)))?;
+    let has_passed = time <= clock::now() && !key.db().follows();
+    let mut changed = Vec::new();
+    reply.array(members.len());
+    for member in members.iter().map(|member| Member::new(member.bytes())) {
+        let Some(board) = key.board_mut().filter(|board| board.find(member.bytes).is_some()) else {
+            reply.integer(ABSENT);
+            continue;
+        };
+        let old = board.deadline(member.bytes);
+        if !conditions.allow_any(old.is_some())
+            || !conditions.allow_change(old.unwrap_or(i64::MAX), time)
+        {
+            reply.integer(HELD_BACK);
+            continue;
+        }
+        let is_changed = if has_passed {
+            board.remove_all(&[member]) > 0
+        } else {
+            board.set_deadline(member, time)
+        };
+        changed.extend(is_changed.then_some(member.bytes));
+        reply.integer(if has_passed { REMOVED } else { DONE });
+    }
+    if changed.is_empty() {
+        return Ok(());
+    }
+    if has_passed {
+        key.commit_expiry(&Strings::of(&changed));
+    } else {
+        let mut words = Strings::default();
+        words.push_integer(time);
+        words.push_option(b"MEMBERS", changed.len());
+        changed.iter().for_each(|member| words.push(member));
+        key.commit(c"exzexpire", Replay::As(c"EXZPEXPIREAT", &words));
+    }
+    Ok(())
+}
+
+pub const PERSIST: Command = Command {
+    name: "exzpersist",
+    arity: -5,
+    effect: Effect::Shrink,
+    summary: c"Drops the deadline of members.",
+    syntax: &[KEY, MEMBERS],
+    handler: persist,
+    ..EXPIRE
+};
+
+fn persist(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
+    let (name, members) = (args.key()?, last_members(args)?);
+    let (mut key, mut is_write) = (db.write_members(name, members.iter().copied())?, false);
+    if key.board().is_some_and(|board| board.window().is_some()) {
+        return Err(Error::WindowTakesNoDeadline);
+    }
+    reply.array(members.len());
+    for member in members.iter().map(|member| Member::new(member.bytes())) {
+        let board = key.board_mut().filter(|board| board.find(member.bytes).is_some());
+        let answer = board
+            .map_or(ABSENT, |board| if board.persist(&[member]) > 0 { DONE } else { NO_DEADLINE });
+        is_write |= answer == DONE;
+        reply.integer(answer);
+    }
+    if is_write {
+        key.commit(c"exzpersist", Replay::Verbatim);
+    }
+    Ok(())
+}
+
+pub const TTL: Command = Command {
+    name: "exzttl",
+    arity: -5,
+    effect: Effect::Sample,
+    fast: true,
+    keys: READ_KEY,
+    summary: c"Returns the seconds until the deadline of members.",
+    complexity: c"O(1) for each member",
+    syntax: &[KEY, MEMBERS],
+    handler: |args, db, reply| deadlines(Scale::EX, args, db, reply),
+};
+
+pub const PTTL: Command = Command {
+    name: "exzpttl",
+    summary: c"Returns the milliseconds until the deadline of members.",
+    handler: |args, db, reply| deadlines(Scale::PX, args, db, reply),
+    ..TTL
+};
+
+pub const EXPIRETIME: Command = Command {
+    name: "exzexpiretime",
+    effect: Effect::Read,
+    summary: c"Returns the deadline of members, in Unix seconds.",
+    handler: |args, db, reply| deadlines(Scale::EXAT, args, db, reply),
+    ..TTL
+};
+
+pub const PEXPIRETIME: Command = Command {
+    name: "exzpexpiretime",
+    summary: c"Returns the deadline of members, in Unix milliseconds.",
+    handler: |args, db, reply| deadlines(Scale::PXAT, args, db, reply),
+    ..EXPIRETIME
+};
+
+fn deadlines(scale: Scale, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
+    let (name, members) = (args.key()?, last_members(args)?);
+    let (board, in_scale) = (db.read(name)?, scale.converter());
+    reply.array(members.len());
+    for member in members.iter().map(|member| member.bytes()) {
+        let board = board.as_ref().filter(|board| board.find(member).is_some());
+        reply.integer(
+            board.map_or(ABSENT, |board| board.deadline(member).map_or(NO_DEADLINE, &in_scale)),
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! Parts of the syntax that several families share.
+
+use crate::error::{Error, Quoted, Result};
+use crate::host::syntax::{Access, Keys, Part};
+use crate::host::{Arg, Args};
+use crate::score::Schema;
+
+pub const READ_KEY: &[Keys] = &[Keys::At(1, Access::Read)];
+pub const STORE_FROM_COUNTED_KEYS: &[Keys] =
+    &[Keys::At(1, Access::Overwrite), Keys::Counted(2, Access::Read)];
+
+pub const KEY: Part = Part::key("key");
+pub const KEYS: Part = KEY.repeated();
+pub const NUMKEYS: Part = Part::integer("numkeys");
+pub const SOURCE: Part = Part::key("source");
+pub const DESTINATION: Part = Part::key("destination");
+pub const MEMBER: Part = Part::text("member");
+pub const MEMBERS: Part =
+    Part::group("members", &[Part::integer("nummembers"), MEMBER.repeated()]).after("MEMBERS");
+pub const SCORE_AND_MEMBER: Part = Part::group("data", &[Part::text("score"), MEMBER]);
+pub const DIMENSION: Part = Part::text("dimension");
+pub const MIN: Part = Part::text("min");
+pub const MAX: Part = Part::text("max");
+pub const START: Part = Part::integer("start");
+pub const STOP: Part = Part::integer("stop");
+pub const REV: Part = Part::flag("REV");
+pub const WITHSCORES: Part = Part::flag("WITHSCORES");
+
+/// Reads [`MEMBERS`].
+pub fn take_members<'a>(args: &mut Args<'a>) -> Result<&'a [Arg<'a>]> {
+    args.one_of("MEMBERS", &[("MEMBERS", ())])?;
+    let nummembers = args.positive("nummembers")?;
+    args.take(nummembers, "a member that nummembers counts")
+}
+
+/// Reads [`DIMENSION`]: a number, or a name that the board has. Returns the number.
+pub fn take_dimension(args: &mut Args, schema: Schema) -> Result<i64> {
+    let text = args.bytes("the dimension")?;
+    match (Args::parse_integer(text), schema.0) {
+        (Some(number), _) => Ok(number),
+        (None, None) => Err(Error::NotInteger("the dimension", text.into())),
+        (None, Some(definition)) => match definition.position(text) {
+            Some(position) => Ok(position as i64),
+            None => Err(Error::UnknownDimension(Quoted::name(text))),
+        },
+    }
+}
+
+/// Checks that a score of `dims` dimensions has one with this number.
+pub fn dimension_index(dimension: i64, dims: usize) -> Result<usize> {
+    let index = usize::try_from(dimension).ok().filter(|&index| index < dims);
+    index.ok_or(Error::DimensionOutOfRange { dimension, dims })
+}

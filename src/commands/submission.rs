@@ -1,0 +1,125 @@
+//! A write to one member that depends on its old score, as `EXZINCRBY` and `EXZUPDATE` make.
+
+use std::ffi::CStr;
+
+use smallvec::SmallVec;
+
+use crate::board::{Board, Change, Period, Submitted, Terms};
+use crate::error::{Error, Result};
+use crate::host::{Db, Replay, Reply, Strings, WriteKey, clock};
+use crate::limits;
+use crate::score::{Format, Packed, Text};
+use crate::zset::{Direction, Member, Scratch, Ties};
+
+#[derive(Default)]
+pub struct Submission {
+    pub changes: SmallVec<[Change; 4]>,
+    pub terms: Terms,
+    /// When it counts in a window, if not now.
+    pub at: Option<i64>,
+    /// How to rank the member, if the reply is to have its ranks.
+    pub with_rank: Option<(Direction, Ties)>,
+    /// Whether the command as it came would do the same on a replica, windows and deadlines apart.
+    pub is_repeatable: bool,
+}
+
+impl Submission {
+    /// Writes and replies. A missing key becomes a plain one of `dims` dimensions.
+    #[inline]
+    pub fn run(
+        &self,
+        mut key: WriteKey,
+        dims: usize,
+        member: &[u8],
+        event: &CStr,
+        reply: &mut Reply,
+    ) -> Result<()> {
+        let db = key.db();
+        let board = key.board_or(|| Board::plain(dims));
+        let time = match (board.window(), self.at) {
+            (Some(window), at) => time_in_window(db, window.period, at)?,
+            (None, Some(_)) => return Err(Error::NoWindow("AT")),
+            (None, None) => None,
+        };
+        let previous_rank = self.with_rank.and_then(|order| standing(board, member, order, |_| {}));
+        let done = board.submit(Member::new(member), &self.changes, self.terms, time)?;
+        if let Some(order) = self.with_rank {
+            reply.array(4);
+            reply.count(done.is_written.into());
+            let rank = standing(board, member, order, |score| reply.score(score, board.schema()));
+            if rank.is_none() {
+                reply.nil();
+            }
+            for rank in [rank, previous_rank] {
+                match rank {
+                    Some(rank) => reply.count(rank),
+                    None => reply.nil(),
+                }
+            }
+        } else {
+            let score = done.score.as_ref().filter(|_| done.is_written);
+            reply.score_or_nil(score.map(|score| score.get()), board.schema());
+        }
+        if !done.is_write {
+            return Ok(());
+        }
+        if self.is_repeatable && board.window().is_none() && self.terms.deadline.is_none() {
+            key.commit(event, Replay::Verbatim);
+        } else {
+            let (command, words) = self.outcome(board, member, &done, time);
+            key.commit(event, Replay::As(command, &words));
+        }
+        Ok(())
+    }
+
+    /// The command that has the same outcome whatever the clock says.
+    fn outcome(
+        &self,
+        board: &Board,
+        member: &[u8],
+        done: &Submitted,
+        time: Option<i64>,
+    ) -> (&'static CStr, Strings) {
+        let mut words = Strings::default();
+        let Some(score) = &done.score else {
+            words.push_option(b"0", done.trimmed - 1);
+            return (c"EXZREMRANGEBYRANK", words);
+        };
+        time.inspect(|_| words.push(member));
+        if let Some(most) = self.terms.most.filter(|_| done.trimmed > 0) {
+            words.push_option(b"MAXLEN", most);
+        }
+        if let Some(time) = time {
+            words.push_increments(time, self.changes.iter().map(|one| (one.dimension, one.value)));
+            return (c"EXZUPDATE", words);
+        }
+        self.terms.deadline.inspect(|&deadline| words.push_option(b"PXAT", deadline));
+        words.push(Text::default().set(score.get(), board.schema(), Format::Compatible));
+        words.push(member);
+        (c"EXZADD", words)
+    }
+}
+
+/// When an event counts. `None` if it is from before the window.
+pub fn time_in_window(db: &Db, period: Period, at: Option<i64>) -> Result<Option<i64>> {
+    let now = clock::now();
+    match at.unwrap_or(now) {
+        at if (period.window_start(now)..period.horizon(now)).contains(&at) => Ok(Some(at)),
+        at @ 0..=limits::TIME if db.follows() => Ok(Some(at)),
+        at if at > now => Err(Error::AtTooLate(at)),
+        _ => Ok(None),
+    }
+}
+
+/// The member's rank, if it is there. `found` then gets its score.
+fn standing(
+    board: &Board,
+    member: &[u8],
+    (direction, ties): (Direction, Ties),
+    found: impl FnOnce(Packed),
+) -> Option<usize> {
+    let ((rank, entry), mut scratch) = (board.rank(member)?, Scratch::default());
+    let score = entry.score(&mut scratch);
+    found(score);
+    Some(board.rank_with_ties(rank, score, direction, ties))
+}
