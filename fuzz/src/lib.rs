@@ -18,7 +18,7 @@ mod value;
 
 pub use io::Item;
 pub use memory::without_leaks;
-pub use module::load;
+pub use module::{load, load_with};
 pub use server::Server;
 pub use value::{Set, Value};
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::ptr::{NonNull, null_mut};
+use std::ptr::NonNull;
 use std::sync::OnceLock;
 
 use redis_module::raw::{
@@ -46,11 +46,24 @@ struct Loading {
 
 /// Call it once, before anything else.
 pub fn load() {
+    load_with(&[]);
+}
+
+/// Like [`load`], with load arguments.
+pub fn load_with(arguments: &[&str]) {
+    let arguments: Vec<_> = arguments.iter().map(|word| word.as_bytes().to_vec()).collect();
+    let mut argv: Vec<_> = arguments.iter().map(strings::lend).collect();
     let mut loading = Loading { get_api, module: Module::default() };
     // The module's panic hook would write to a log, and the fuzzer's prints the message.
     let hook = std::panic::take_hook();
-    // SAFETY: the context starts as a server's does, and there are no arguments.
-    let status = unsafe { exzset::RedisModule_OnLoad((&raw mut loading).cast(), null_mut(), 0) };
+    // SAFETY: the context starts as a server's does, and the arguments outlive the call.
+    let status = unsafe {
+        exzset::RedisModule_OnLoad(
+            (&raw mut loading).cast(),
+            argv.as_mut_ptr(),
+            argv.len() as c_int,
+        )
+    };
     std::panic::set_hook(hook);
     assert_eq!(status, OK, "the module did not load");
     assert!(MODULE.set(loading.module).is_ok(), "the module was loaded twice");
