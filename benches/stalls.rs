@@ -1,8 +1,10 @@
 //! The slowest single write while a set grows to ten million members and shrinks to none.
+//! A number among the arguments sets another size.
 //!
 //! One process hashes alike throughout, so every pass does the same work at the same write. The
 //! least time of each write over the passes is then its own cost, without what the system added.
 
+use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use exzset::score::{PackedBuf, nan_to_zero};
@@ -18,8 +20,10 @@ fn timed(least: &mut Duration, write: impl FnOnce()) {
 }
 
 fn main() {
-    let (mut adds, mut removals) = (vec![Duration::MAX; MEMBERS], vec![Duration::MAX; MEMBERS]);
-    let mut leaving: Vec<usize> = (0..MEMBERS).collect();
+    let members = std::env::args().find_map(|word| word.parse().ok());
+    let members = members.map_or(MEMBERS, NonZeroUsize::get);
+    let (mut adds, mut removals) = (vec![Duration::MAX; members], vec![Duration::MAX; members]);
+    let mut leaving: Vec<usize> = (0..members).collect();
     fastrand::Rng::with_seed(1).shuffle(&mut leaving);
     for pass in 1..=PASSES {
         eprintln!("stalls: pass {pass} of {PASSES}");
@@ -37,9 +41,12 @@ fn main() {
         }
     }
     for (name, mut times) in [("add", adds), ("remove", removals)] {
+        let slowest = (0..members).max_by_key(|&at| times[at]).unwrap_or(0) + 1;
         times.sort_unstable();
         let [median, high, highest] =
-            [MEMBERS / 2, MEMBERS - MEMBERS / 1000, MEMBERS - 1].map(|at| times[at]);
-        println!("{name}: median {median:.1?}, p99.9 {high:.1?}, maximum {highest:.1?}");
+            [members / 2, members * 999 / 1000, members - 1].map(|at| times[at]);
+        println!(
+            "{name}: median {median:.1?}, p99.9 {high:.1?}, maximum {highest:.1?} at write {slowest}"
+        );
     }
 }

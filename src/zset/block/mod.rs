@@ -29,6 +29,8 @@ use crate::bytes::{Piece, copy, equal, shared_len};
 const PREFETCH_BYTES: usize = 3072;
 /// A neighbour that has this much more in common with a name than the stem has shows a poor stem.
 const BETTER_STEM: usize = 3;
+/// So few bytes are not worth moving a block for.
+const SLACK: usize = 32;
 
 /// The most that a block holds.
 #[derive(Clone, Copy)]
@@ -84,17 +86,16 @@ impl Block {
         Self(bytes)
     }
 
-    /// A copy of some of the entries.
+    /// A copy of some of the entries, at least one.
     pub fn part(&self, range: Range<usize>) -> Self {
         let (old, view) = (Header::read(&self.0), self.view());
-        if range.is_empty() || view.could_share_more(range.start, range.end - 1) {
-            let mut run = Run::default();
-            run.extend(view, range);
-            return Self::from_run(&run, 0..run.len());
-        }
         let entry_bytes = view.records(range.clone()).map(Record::size).sum();
         let header = Header { len: range.len(), entry_bytes, ..old };
         let records = view.start(range.start)..view.start(range.end);
+        let stem_is_a_loss = old.stem_len + records.len() > entry_bytes + SLACK;
+        if stem_is_a_loss || view.could_share_more(range.start, range.end - 1) {
+            return Self::from_run(&Run::of(view, range.clone()), 0..range.len());
+        }
         let mut bytes = Vec::with_capacity(roomy(header.records_start() + records.len()));
         bytes.extend_from_slice(&self.0[..old.slots_start()]);
         bytes.extend_from_slice(&self.0[old.slots_start()..][range.start * SLOT..range.end * SLOT]);
@@ -250,11 +251,21 @@ impl Block {
     #[inline]
     pub fn is_loose(&self) -> bool {
         let (end, capacity) = (self.0.len(), self.0.capacity());
-        let margin = end + end / 4 + 32;
-        margin < capacity && size_class(margin) < capacity
+        let margin = end + end / 4 + SLACK;
+        (margin < capacity && size_class(margin) < capacity) || self.has_outlived_its_stem()
+    }
+
+    /// Whether the long names that the stem came from have left.
+    #[inline]
+    fn has_outlived_its_stem(&self) -> bool {
+        let header = Header::read(&self.0);
+        header.stem_len > header.entry_bytes + SLACK
     }
 
     pub fn shrink(&mut self) {
+        if self.has_outlived_its_stem() {
+            *self = Self::from_views([self.view()]);
+        }
         self.0.shrink_to(size_class(self.0.len()));
     }
 

@@ -57,6 +57,13 @@ impl Record<'_> {
         self.score_len() + self.name[0].len + self.name[1].len
     }
 
+    /// With a name that ends early, though not within its first `len` bytes.
+    #[inline(always)]
+    pub fn cut(mut self, len: usize) -> Self {
+        self.name[1].len = self.name[1].len.min(len);
+        self
+    }
+
     /// The score and then the name.
     #[inline(always)]
     pub fn joined(self, scratch: &mut Scratch) -> &[u8] {

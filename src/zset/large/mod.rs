@@ -138,8 +138,11 @@ impl Large {
         };
         match behind.map(|behind| self.list.block(behind)) {
             Some(behind) if len == 2 => behind.prefetch(),
-            Some(behind) => _ = self.index.prefetch_all(behind.view().hashes(0..behind.len())),
-            None => {}
+            // A lone record may be huge, and slow to hash.
+            Some(behind) if behind.len() > 1 => {
+                self.index.prefetch_all(behind.view().hashes(0..behind.len()));
+            }
+            _ => {}
         }
     }
 

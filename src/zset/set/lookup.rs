@@ -18,7 +18,7 @@ pub struct Found<'a> {
 
 impl<'a> Found<'a> {
     #[inline(always)]
-    fn record(self) -> Record<'a> {
+    pub(super) fn record(self) -> Record<'a> {
         self.set.view(self.place).record(self.place.at)
     }
 

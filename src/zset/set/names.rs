@@ -41,7 +41,8 @@ impl ZSet {
         let (mut ranks, mut scratch) = (0..self.len(), Scratch::default());
         while !ranks.is_empty() {
             let middle = ranks.start + ranks.len() / 2;
-            if is_before(self.at(middle).entry(&mut scratch).member, bound, is_end) {
+            let name = self.at(middle).record().cut(member.len() + 1).name(&mut scratch);
+            if is_before(name, bound, is_end) {
                 ranks.start = middle + 1;
             } else {
                 ranks.end = middle;

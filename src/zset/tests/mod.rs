@@ -47,6 +47,7 @@ proptest! {
         let mut pair = Pair::new(shape, seed);
         for inserts in [100, 90, 50, 5, 90, 70, 0] {
             pair.churn(universe.max(30), universe, inserts);
+            pair.churn_in_batches(inserts as usize, 100 - inserts as usize, universe);
             pair.verify();
             let ranks = pair.random_ranks(universe / 4 + 1);
             pair.remove_ranks(ranks);
@@ -222,6 +223,51 @@ fn a_name_without_the_common_prefix_costs_about_its_own_bytes() {
         assert!(bytes(Names::OddOneIn(50)) <= alike * 5 / 4);
         assert!(bytes(Names::TwoKinds) <= (alike + len / 2 * PREFIX) * 5 / 4);
     }
+}
+
+#[test]
+fn a_long_stem_leaves_with_its_names() {
+    for (len, stem) in [(3, 2000), (3000, 7000)] {
+        let mut pair = Pair::new(Shape { values: 1_000_000, ..PLAIN }, 13);
+        let long_names = [b'a', b'b', b'c'].map(|last| [vec![b's'; stem], vec![last]].concat());
+        (0..len).for_each(|number| pair.insert(Score::zero(2), pair.member(number)));
+        let bytes = pair.set.heap_bytes();
+        for round in 0..len.min(40) {
+            // Together in one leaf, and after each round in another.
+            let start = pair.member(round * 71 % len);
+            let names = long_names.clone().map(|name| [&start[..], &name].concat());
+            names.iter().for_each(|name| pair.insert(Score::zero(2), name.clone()));
+            pair.set = pair.set.slice(0..pair.set.len());
+            names.into_iter().for_each(|name| pair.remove(name));
+            assert!(pair.set.heap_bytes() < bytes + stem / 2);
+        }
+        pair.verify();
+    }
+}
+
+#[test]
+fn a_huge_member_is_not_copied_when_it_gets_a_neighbour() {
+    const HUGE: usize = 1 << 20;
+    struct HugeAddresses(Vec<usize>);
+
+    impl Relocator for HugeAddresses {
+        fn vec<T>(&mut self, vec: &mut Vec<T>) {
+            self.0.extend((vec.len() > HUGE).then_some(vec.as_ptr().addr()));
+        }
+
+        fn boxed<T>(&mut self, boxed: Box<T>) -> Box<T> {
+            boxed
+        }
+    }
+
+    let (mut pair, mut addresses) = (Pair::new(PLAIN, 14), HugeAddresses(Vec::new()));
+    pair.insert(Score::zero(2), vec![b'h'; HUGE]);
+    for neighbour in ["a", "z", "h", "hhi", "hhh"] {
+        pair.set = pair.set.relocate(0, &mut addresses).0;
+        pair.insert(Score::zero(2), neighbour.into());
+        pair.verify();
+    }
+    assert_eq!(addresses.0, [addresses.0[0]; 5]);
 }
 
 #[test]

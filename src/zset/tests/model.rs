@@ -6,7 +6,7 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use crate::score::{LexBound, Score, ScoreBound, nan_to_zero};
-use crate::zset::{Direction, Entry, Member, Scratch, Ties, Written, ZSet};
+use crate::zset::{Direction, Entry, Member, Scratch, Ties, Writes, Written, ZSet};
 
 const DIRECTIONS: [Direction; 2] = [Direction::Ascending, Direction::Descending];
 
@@ -22,8 +22,9 @@ pub struct Shape {
     pub step: f64,
     pub member_prefix: usize,
     pub names: Names,
-    /// One member in this many is longer than a leaf.
+    /// One member in this many has `huge_len` bytes more.
     pub huge_every: usize,
+    pub huge_len: usize,
 }
 
 /// How names start. Within a kind, many are prefixes of others anyway.
@@ -46,6 +47,7 @@ pub const PLAIN: Shape = Shape {
     member_prefix: 0,
     names: Names::Alike,
     huge_every: usize::MAX,
+    huge_len: 0,
 };
 
 pub fn shape() -> impl Strategy<Value = Shape> {
@@ -53,18 +55,21 @@ pub fn shape() -> impl Strategy<Value = Shape> {
     let values = prop::sample::select(&[1, 3, 1_000_000][..]);
     let step = prop::sample::select(&[1.0, 0.1, 1e300][..]);
     let member_prefix = prop::sample::select(&[0, 10, 50, 700][..]);
-    let huge_every = prop::sample::select(&[usize::MAX, usize::MAX, 40][..]);
+    // Around what a leaf, a small set, a leaf of long records and a block's byte count can hold.
+    let huge = [0, 0, 0, 0, 3000, 8150, 31_950, 70_000];
+    let huge_len = prop::sample::select(huge.to_vec());
     let names = [Names::Alike, Names::OddOneIn(50), Names::TwoKinds, Names::Nested];
     let names = prop::sample::select(names.to_vec());
-    (dims, values, step, member_prefix, names, huge_every).prop_map(
-        |((dims, constant_dims), values, step, member_prefix, names, huge_every)| Shape {
+    (dims, values, step, member_prefix, names, huge_len).prop_map(
+        |((dims, constant_dims), values, step, member_prefix, names, huge_len)| Shape {
             dims,
             constant_dims,
             values,
             step,
             member_prefix,
             names,
-            huge_every,
+            huge_every: 40,
+            huge_len,
         },
     )
 }
@@ -116,7 +121,7 @@ impl Pair {
             member.push([0, 1, b'a', 0xFF][(number - 1) % 4]);
             number = (number - 1) / 4;
         }
-        member.resize(member.len() + if is_huge { 70_000 } else { 0 }, b'h');
+        member.resize(member.len() + if is_huge { self.shape.huge_len } else { 0 }, b'h');
         member
     }
 
@@ -130,7 +135,11 @@ impl Pair {
             assert_eq!(old.as_ref(), self.scores.get(&member));
             entry.insert(packed.get())
         };
-        let expected = match self.scores.insert(member.clone(), score.clone()) {
+        assert_eq!(written, self.insert_into_model(score, member));
+    }
+
+    fn insert_into_model(&mut self, score: Score, member: Vec<u8>) -> Written {
+        let written = match self.scores.insert(member.clone(), score.clone()) {
             None => Written::Added,
             Some(old) if old == score => Written::Unchanged,
             Some(old) => {
@@ -139,13 +148,38 @@ impl Pair {
             }
         };
         self.rows.insert((score, member));
+        written
+    }
+
+    /// Writes some members below `universe` in one batch, and removes some in another. A member
+    /// may come twice.
+    pub fn churn_in_batches(&mut self, inserts: usize, removals: usize, universe: usize) {
+        let (mut writes, mut expected, mut written) = (Writes::default(), Vec::new(), Vec::new());
+        for _ in 0..inserts {
+            let (score, member) = (self.random_score(), self.random_member(universe));
+            writes.push(Entry { score: score.pack().get(), member: &member });
+            expected.push(self.insert_into_model(score, member));
+        }
+        self.set.insert_all(&writes, |_, _| true, |_, outcome| written.push(outcome));
         assert_eq!(written, expected);
+
+        let names: Vec<_> = (0..removals).map(|_| self.random_member(universe)).collect();
+        let members: Vec<_> = names.iter().map(|name| Member::new(name)).collect();
+        let held = names.iter().filter(|name| self.remove_from_model(name)).count();
+        assert_eq!(self.set.remove_all(&members), held);
+    }
+
+    fn random_member(&mut self, universe: usize) -> Vec<u8> {
+        let number = self.rng.usize(0..universe);
+        self.member(number)
     }
 
     pub fn remove(&mut self, member: Vec<u8>) {
-        let old = self.scores.remove(&member);
-        assert_eq!(self.set.remove(Member::new(&member)), old.is_some());
-        old.map(|score| self.rows.remove(&(score, member)));
+        assert_eq!(self.set.remove(Member::new(&member)), self.remove_from_model(&member));
+    }
+
+    fn remove_from_model(&mut self, member: &[u8]) -> bool {
+        self.scores.remove(member).is_some_and(|score| self.rows.remove(&(score, member.to_vec())))
     }
 
     pub fn remove_ranks(&mut self, ranks: Range<usize>) {

@@ -139,28 +139,35 @@ impl Skiplist {
         let at = if extends_list || needs_own_leaf { record_at } else { len / 2 };
 
         let separator = {
+            // A lone record may be huge, and only as much of it as `record` has can matter.
+            let most = if len == 1 { record.len() + 1 } else { usize::MAX };
+            let joined = |at, scratch| view.record(at).cut(most).joined(scratch);
             let [low, high] = &mut [(); 2].map(|()| Scratch::default());
-            let low = if at == 0 { record } else { view.record(at - 1).joined(low) };
-            separator_between(low, if at == len { record } else { view.record(at).joined(high) })
+            let low = if at == 0 { record } else { joined(at - 1, low) };
+            separator_between(low, if at == len { record } else { joined(at, high) })
         };
-        // Each part gets the prefixes that suit it, even if it is the whole.
+        if at == 0 || at == len {
+            // The leaf is complete, so it gets the prefixes and the size that suit it.
+            if len > 1 {
+                self.edit(leaf, |block| *block = block.part(0..len));
+            }
+            if at == 0 {
+                return self.add_leaf_before(leaf, separator);
+            }
+            let empty = self.new_leaf(Block::empty());
+            return self.attach(0, leaf, empty, separator, Span::default());
+        }
         let lost_scores = view.new_scores(at..len);
         let [rest, block] = [0..at, at..len].map(|part| self.block(leaf).part(part));
-        if at == 0 {
-            self.edit(leaf, |old| *old = block);
-            return self.add_leaf_before(leaf, separator);
-        }
         let new_scores = block.view().new_scores(0..len - at);
         self.edit(leaf, |old| *old = rest);
 
         let right = self.new_leaf(block);
         tracker.moved(self.view(right), leaf, right);
         self.attach(0, leaf, right, separator, Span::default());
-        if at < len {
-            self.add_span(leaf, Span::default() - Span::new(len - at, lost_scores));
-            self.add_span(right, Span::new(len - at, new_scores));
-            self.update_continuation(right);
-        }
+        self.add_span(leaf, Span::default() - Span::new(len - at, lost_scores));
+        self.add_span(right, Span::new(len - at, new_scores));
+        self.update_continuation(right);
     }
 
     /// Links an empty leaf in after `leaf` and has the two change places, so that no record moves.
