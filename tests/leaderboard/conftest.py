@@ -14,9 +14,20 @@ def connect(request):
         )
 
 
+@pytest.fixture(params=["server", "cluster"])
+def target(request):
+    return request.getfixturevalue(request.param)
+
+
 @pytest.fixture
 def open_board(server, connect):
     return connect(server)
+
+
+@pytest.fixture(params=["constructor", "create"])
+def any_board(request, open_board):
+    """Like `open_board`, once for each layout."""
+    return open_board if request.param == "constructor" else open_board.create
 
 
 @pytest.fixture(params=[1, 4], ids=["one-key", "sharded"])

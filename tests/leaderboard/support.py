@@ -2,14 +2,14 @@
 
 import asyncio
 import functools
+import importlib
 import itertools
 
 import redis
-import redis.asyncio
 from redis.crc import key_slot
 
 from exzset import AsyncLeaderboard, Dimension, Entry, Leaderboard
-from harness import RESP, Cluster
+from harness import RESP, Cluster, stretched
 
 NAME = "season-7"
 MARKER = "season-7:exzset-shards"
@@ -17,38 +17,65 @@ RACE = [Dimension("points"), Dimension("seconds", lower_is_better=True)]
 STAMPED = [Dimension("points"), Dimension("reached", stamped=True)]
 
 
+def _client_of(library, target, arguments):
+    """`library` is redis or valkey, or the asyncio package of either."""
+    kind = library.__name__.partition(".")[0].title()
+    arguments = {"protocol": RESP, "socket_timeout": stretched(60)} | arguments
+    if isinstance(target, Cluster):
+        seeds = [library.cluster.ClusterNode(node.host, node.port) for node in target.primaries]
+        return getattr(library, f"{kind}Cluster")(startup_nodes=seeds, **arguments)
+    if target.port:
+        return getattr(library, kind)(host=target.host, port=target.port, **arguments)
+    return getattr(library, kind)(unix_socket_path=str(target.socket_path), **arguments)
+
+
 class BlockingBoards:
     """Opens boards on one client of a server or a cluster."""
 
-    def __init__(self, target, **arguments):
-        self.client = target.redis(**arguments)
+    board_class = Leaderboard
+
+    def __init__(self, target, library="redis", **arguments):
+        self.client = _client_of(importlib.import_module(library), target, arguments)
+
+    def run(self, result):
+        return result
 
     def __call__(self, dimensions=RACE, *, name=NAME, **options):
-        return Leaderboard(self.client, name, dimensions, **options)
+        return self._face(self.board_class(self.client, name, dimensions, **options))
+
+    def create(self, dimensions=RACE, *, name=NAME, **options):
+        return self._face(
+            self.run(self.board_class.create(self.client, name, dimensions, **options))
+        )
+
+    def open(self, name=NAME, **options):
+        return self._face(self.run(self.board_class.open(self.client, name, **options)))
 
     def close(self):
         self.client.close()
 
+    def _face(self, board):
+        return board
 
-class AsyncioBoards:
+
+class AsyncioBoards(BlockingBoards):
     """The same with an asyncio client, whose calls run on a loop of its own."""
 
-    def __init__(self, target, **arguments):
-        self._loop = asyncio.new_event_loop()
-        self.run = self._loop.run_until_complete
-        arguments = {"protocol": RESP, "socket_timeout": 60} | arguments
-        if isinstance(target, Cluster):
-            seeds = [redis.asyncio.cluster.ClusterNode(n.host, n.port) for n in target.primaries]
-            self.client = redis.asyncio.RedisCluster(startup_nodes=seeds, **arguments)
-        else:
-            self.client = redis.asyncio.Redis(unix_socket_path=str(target.socket_path), **arguments)
+    board_class = AsyncLeaderboard
 
-    def __call__(self, dimensions=RACE, *, name=NAME, **options):
-        return _Awaited(AsyncLeaderboard(self.client, name, dimensions, **options), self.run)
+    def __init__(self, target, library="redis", **arguments):
+        self._loop = asyncio.new_event_loop()
+        super().__init__(target, f"{library}.asyncio", **arguments)
+
+    def run(self, result):
+        return self._loop.run_until_complete(result)
 
     def close(self):
         self.run(self.client.aclose())
         self._loop.close()
+
+    def _face(self, board):
+        return _Awaited(board, self.run)
 
 
 class _Awaited:
@@ -57,8 +84,8 @@ class _Awaited:
         self._run = run
 
     def __getattr__(self, name):
-        method = getattr(self._board, name)
-        return lambda *args, **kwargs: self._run(method(*args, **kwargs))
+        found = getattr(self._board, name)
+        return (lambda *a, **k: self._run(found(*a, **k))) if callable(found) else found
 
     def entries(self, **options):
         return self._drain(self._board.entries(**options))
@@ -124,6 +151,18 @@ def shard_of(member, shards):
 def members_in_shard(shard, shards, count):
     names = (f"m{number}" for number in itertools.count())
     return tuple(itertools.islice((m for m in names if shard_of(m, shards) == shard), count))
+
+
+def commands_run(server, call):
+    """How many commands the server runs during the call."""
+    before = server.admin.info("stats")["total_commands_processed"]
+    call()
+    return server.admin.info("stats")["total_commands_processed"] - before - 1
+
+
+def lifetimes(client):
+    """The seconds that each key of the server has left."""
+    return [client("TTL", key) for key in client("KEYS", "*")]
 
 
 def write_like_java(client, results, shards):

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from exzset import Leaderboard
+from exzset import Leaderboard, Placement
 from leaderboard.support import NAME, RACE, expected_entries, merit, race
 
 VALUES = {
@@ -40,6 +40,10 @@ class History:
     def drop(self, members):
         return sum(self.results.pop(member, None) is not None for member in members)
 
+    def rank(self, member):
+        entries = expected_entries(self.results, self.board.ties)
+        return next((entry.rank for entry in entries if entry.member == member), None)
+
     def score_range(self):
         low, high = sorted((self.scores(), self.scores()), key=lambda scores: merit("", scores))
         low_width, high_width = self.rng.randint(1, 2), self.rng.randint(1, 2)
@@ -64,7 +68,7 @@ class History:
     def write(self):
         board, rng, member, scores = self.board, self.rng, self.member(), self.scores()
         old = self.results.get(member, race(0))
-        match rng.randrange(9):
+        match rng.randrange(10):
             case 0:
                 assert board.submit(member, **scores) == self.offer(member, scores)
             case 1:
@@ -86,6 +90,11 @@ class History:
                 keep = rng.randrange(len(self.results) + 5)
                 doomed = [entry.member for entry in expected_entries(self.results)[keep:]]
                 assert board.trim(keep) == self.drop(doomed)
+            case 7:
+                member = rng.choice([member, *self.results])
+                previous, stored = self.rank(member), self.offer(member, scores)
+                expected = Placement(stored, self.rank(member), previous, self.results[member])
+                assert board.submit_ranked(member, **scores) == expected
             case _:
                 batch = [(self.member(), self.scores()) for _ in range(rng.randrange(500))]
                 board.submit_many(batch, batch_size=200)
@@ -112,6 +121,7 @@ class History:
             assert (
                 board.around(member, before, after) == entries[max(0, at - before) : at + after + 1]
             )
+            assert board.after(entries[at], size) == entries[at + 1 : at + 1 + size]
             no_better = sum(merit("", entry.scores) <= merit("", scores) for entry in entries)
             assert board.percentile(member) == pytest.approx(100 * no_better / len(entries))
         if rng.random() < 0.2:
@@ -123,6 +133,16 @@ class History:
 def test_random_history(server, shards, ties, values):
     board = Leaderboard(server.redis(), NAME, RACE, shards=shards, ties=ties)
     history = History(board, random.Random(f"{shards} {ties} {values}"), VALUES[values])
+    for _ in range(30):
+        history.write()
+        history.read()
+
+
+@pytest.mark.parametrize("values", [VALUES["many-ties"], [-1e300, 0.1, *range(-100, 100)]])
+@pytest.mark.parametrize(("shards", "ties"), [(1, "dense"), (7, "ordinal"), (7, "shared")])
+def test_random_history_of_a_created_board(server, shards, ties, values):
+    board = Leaderboard.create(server.redis(), NAME, RACE, shards=shards, ties=ties)
+    history = History(board, random.Random(f"{shards} {ties}"), values)
     for _ in range(30):
         history.write()
         history.read()

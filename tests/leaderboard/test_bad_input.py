@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 import redis.asyncio
 
-from exzset import AsyncLeaderboard, Dimension, Leaderboard, ModuleMissingError
+from exzset import AsyncLeaderboard, Dimension, Entry, Leaderboard, ModuleMissingError
 from harness import Cluster, Server
 from leaderboard.support import NAME, RACE, STAMPED, race
 
@@ -23,11 +23,21 @@ BAD_CALLS = [
     (lambda b: b.set("a", points=True), TypeError, "not bool"),
     (lambda b: b.set("a", points="1"), TypeError, "not str"),
     (lambda b: b.set("a", points=None), TypeError, "not NoneType"),
-    (lambda b: b.set("a", points=Decimal(1)), TypeError, "not Decimal"),
+    (lambda b: b.set("a", points=Decimal(1) / 3), ValueError, "a double cannot hold exactly"),
+    (lambda b: b.set("a", points=Decimal(2**53 + 1)), ValueError, "a double cannot hold exactly"),
+    (lambda b: b.set("a", points=Decimal("1e999")), ValueError, "a double cannot hold exactly"),
+    (lambda b: b.set("a", points=Decimal("sNaN")), ValueError, "must not be NaN"),
+    (lambda b: b.count(best={"points": Decimal("sNaN")}), ValueError, "must not be NaN"),
     (lambda b: b.increment("a"), ValueError, "at least one dimension"),
     (lambda b: b.increment("a", points=math.inf), ValueError, "must be finite"),
     (lambda b: b.update("a", increment=race(1), set={"points": 1}), ValueError, "both"),
-    (lambda b: b.submit(7, **race(1)), TypeError, "member must be str or bytes, not int"),
+    (lambda b: b.submit(7.0, **race(1)), TypeError, "member must be str or bytes, not float"),
+    (lambda b: b.submit(True, **race(1)), TypeError, "member must be str or bytes, not bool"),
+    (lambda b: b.submit_ranked("a", points=1), ValueError, "missing dimension 'seconds'"),
+    (lambda b: b.after("ann"), TypeError, "must be an Entry, not str"),
+    (lambda b: b.after(Entry(1, "a", {"points": 1})), ValueError, "missing dimension 'seconds'"),
+    (lambda b: b.after(Entry(1, "a", race(1)), size=0), ValueError, "size must be at least 1"),
+    (lambda b: b.among(7), TypeError, "not one member"),
     (lambda b: b.get(None), TypeError, "member must be str or bytes"),
     (lambda b: b.remove("a", ["b"]), TypeError, "member must be str or bytes, not list"),
     (lambda b: b.among("ann"), TypeError, "not one member"),
@@ -80,6 +90,17 @@ def test_a_stamp_cannot_be_incremented(wire):
         ({"dimensions": ["points"]}, TypeError, "Dimension objects"),
         ({"dimensions": RACE * 2}, ValueError, "'points' is named twice"),
         ({"dimensions": STAMPED[::-1]}, ValueError, "'reached' must be the last"),
+        (
+            {"dimensions": [Dimension("n", integer=True)]},
+            ValueError,
+            "needs a board made by create",
+        ),
+        ({"name": "a:exzset-shards:0/1"}, ValueError, "reserved for a shard"),
+        ({"keep": 0}, ValueError, "keep must be at least 1"),
+        ({"keep": 5, "shards": 2}, ValueError, "keep needs one shard"),
+        ({"keep": 5, "lowest_first": True}, ValueError, "does not go with lowest_first"),
+        ({"member_ttl": 0}, ValueError, "member_ttl must be above 0"),
+        ({"board_ttl": "1"}, TypeError, "board_ttl must be an int"),
     ],
 )
 def test_bad_board(open_board, options, error, message):
@@ -101,6 +122,12 @@ def test_a_client_of_the_other_kind(server):
         Leaderboard(redis.asyncio.Redis(unix_socket_path=str(server.socket_path)), NAME, RACE)
 
 
+def test_a_pipeline_is_not_a_client(target, connect):
+    boards = connect(target)
+    with pytest.raises(TypeError, match="Pipeline"):
+        boards.board_class(boards.client.pipeline(), NAME, RACE)
+
+
 @pytest.fixture(
     scope="module", params=[Server, pytest.param(Cluster, marks=pytest.mark.one_protocol)]
 )
@@ -110,8 +137,11 @@ def without_module(request):
 
 
 def test_a_server_without_the_module(without_module, connect, shards):
-    board = connect(without_module)(shards=shards)
+    boards = connect(without_module)
+    board = boards(shards=shards)
     for call in (
+        lambda: boards.create(shards=shards),
+        boards.open,
         lambda: board.submit("ann", **race(1)),
         lambda: board.increment("ann", points=1),
         lambda: board.submit_many({"ann": race(1)}),

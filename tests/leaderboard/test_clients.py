@@ -1,7 +1,10 @@
 """Every kind of client gives the same answers, and none repeats an increment."""
 
 import inspect
+import pydoc
 import random
+import re
+import typing
 
 import pytest
 import redis
@@ -10,23 +13,25 @@ from redis.asyncio.retry import Retry as AsyncRetry
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from exzset import AsyncLeaderboard, Leaderboard
+from exzset import AsyncLeaderboard, Entry, Leaderboard
 from leaderboard.support import AsyncioBoards, expected_entries, race, random_results
 
 ODD_MEMBERS = [b"", b"\x00", b"\xff\xfe", b"\xc3", "é".encode(), b"a{b}c", b"{}", b"a b\r\n", b"7"]
 
 
-@pytest.fixture(params=["server", "cluster"])
-def target(request):
-    return request.getfixturevalue(request.param)
-
-
 @pytest.mark.one_protocol
-@pytest.mark.parametrize("decode_responses", [False, True])
-@pytest.mark.parametrize("protocol", [2, 3])
-def test_every_call(target, connect, shards, protocol, decode_responses):
-    boards = connect(target, protocol=protocol, decode_responses=decode_responses)
-    board = boards(name=b"\xffseason", shards=shards, ties="shared")
+@pytest.mark.parametrize(
+    ("library", "protocol", "decode_responses", "created"),
+    [
+        *(("redis", protocol, decode, False) for protocol in (2, 3) for decode in (False, True)),
+        ("redis", 3, True, True),
+        ("valkey", 2, True, False),
+        ("valkey", 3, False, True),
+    ],
+)
+def test_every_call(target, connect, shards, library, protocol, decode_responses, created):
+    boards = connect(target, library=library, protocol=protocol, decode_responses=decode_responses)
+    board = (boards.create if created else boards)(name=b"\xffseason", shards=shards, ties="shared")
     results = random_results(random.Random(12), 200)
     assert board.submit_many(results) == 200
     for member in ODD_MEMBERS:
@@ -63,10 +68,32 @@ def test_members_are_utf8_whatever_the_client_encodes(server, connect, client):
 def test_the_twins_have_the_same_methods():
     def signatures(board_class):
         methods = inspect.getmembers(board_class, inspect.isfunction)
-        return {name: inspect.signature(f).parameters for name, f in methods if name[0] != "_"}
+        return {
+            name: dict(inspect.signature(f).parameters) for name, f in methods if name[0] != "_"
+        }
 
-    assert "submit" in signatures(Leaderboard)
-    assert signatures(Leaderboard) == signatures(AsyncLeaderboard)
+    blocking, awaited = signatures(Leaderboard), signatures(AsyncLeaderboard)
+    # Only the asyncio board takes an async iterable.
+    results = awaited["submit_many"]["results"]
+    awaited["submit_many"]["results"] = results.replace(
+        annotation=blocking["submit_many"]["results"].annotation
+    )
+    assert "submit" in blocking
+    assert blocking == awaited
+
+
+@pytest.mark.parametrize("board_class", [Leaderboard, AsyncLeaderboard])
+def test_help_shows_the_public_methods(board_class):
+    assert inspect.signature(board_class.top).return_annotation == list[Entry]
+    assert typing.get_type_hints(board_class.submit)["return"] is bool
+    assert board_class.get.__qualname__ == f"{board_class.__name__}.get"
+    assert not re.search("Operations|Generator", pydoc.render_doc(board_class))
+
+
+def test_a_wrong_argument_is_blamed_on_the_public_method(open_board):
+    for name in ("top", "submit", "submit_many"):
+        with pytest.raises(TypeError, match=rf"^{open_board.board_class.__name__}\.{name}\(\)"):
+            getattr(open_board(), name)(1, 2)
 
 
 @pytest.fixture

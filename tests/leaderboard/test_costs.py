@@ -5,7 +5,15 @@ import random
 
 import pytest
 
-from leaderboard.support import NAME, expected_entries, members_in_shard, race, random_results
+from exzset import Entry
+from leaderboard.support import (
+    NAME,
+    commands_run,
+    expected_entries,
+    members_in_shard,
+    race,
+    random_results,
+)
 
 SHARDS = 8
 SIZE = 10
@@ -75,6 +83,8 @@ CALLS = {
     "submit": (lambda board: board.submit("p7", **race(99)), 1, 1),
     "increment": (lambda board: board.increment("p7", points=1), 1, 1),
     "top": (lambda board: board.top(SIZE), 1, 1),
+    "submit_ranked": (lambda board: board.submit_ranked("p7", **race(99)), 1, 3),
+    "after": (lambda board: board.after(Entry(400, "p7", race(9))), 1, 1),
     "among": (lambda board: board.among(f"p{i}" for i in range(50)), 1, 2),
     "around": (lambda board: board.around("p7"), 1, 3),
     "percentile": (lambda board: board.percentile("p7"), 2, 2),
@@ -108,8 +118,7 @@ def test_a_walk_reads_only_a_little_ahead(wire, distribution):
     board = loaded(wire, results, shards=SHARDS)
     walked = []
     for entry in board.entries(batch_size=batch):
-        repeated = wire.commands  # Each read starts with the last row of the one before.
-        assert wire.rows - repeated - len(walked) <= 2 * SHARDS * batch
+        assert wire.rows - len(walked) <= 2 * SHARDS * batch
         walked.append(entry)
     assert walked == expected_entries(results)
 
@@ -127,3 +136,34 @@ def test_submit_many_draws_on_an_iterator_one_batch_at_a_time(wire, client):
             yield f"p{index}", race(index)
 
     assert wire.board().submit_many(results(), batch_size=10) == 100
+
+
+@pytest.mark.parametrize("shards", [8, 64])
+def test_among_takes_two_commands_a_shard(server, open_board, shards):
+    results = random_results(random.Random(14), 200)
+    board = open_board(shards=shards)
+    board.submit_many(results)
+    found = []
+    assert commands_run(server, lambda: found.extend(board.among(results))) <= 2 * shards
+    assert found == expected_entries(results)
+
+
+@pytest.mark.parametrize("shards", [1, 4, 64])
+@pytest.mark.parametrize("name", [NAME, "wins_2026_12"])
+def test_a_call_on_a_board_that_does_not_exist_takes_six_commands(server, open_board, name, shards):
+    open_board(name=f"{name}_{max(20, shards)}").submit("ann", **race(1))
+    board = open_board(name=name, shards=shards)
+    for call in (
+        lambda: board.get("ann"),
+        lambda: board.among(range(50)),
+        lambda: board.page(9),
+        lambda: board.remove("ann"),
+        lambda: board.trim(5),
+        lambda: board.expire(5),
+        lambda: list(board),
+        board.top,
+        board.size,
+        board.ttl,
+        board.delete,
+    ):
+        assert commands_run(server, call) <= 6

@@ -1,9 +1,10 @@
 """Worked examples of the reads. test_against_sorted_list.py covers them in breadth."""
 
 import pytest
+import redis.asyncio
 
-from exzset import Entry
-from leaderboard.support import NAME, members, race
+from exzset import AsyncLeaderboard, Entry
+from leaderboard.support import NAME, RACE, commands_run, members, race
 
 RESULTS = {
     "ann": race(500, 61),
@@ -83,3 +84,37 @@ def test_trim_cuts_through_a_tie(filled):
     assert members(filled) == ["dee", "bob"]
     assert filled.trim(0) == 2
     assert filled.size() == 0
+
+
+def test_membership_is_one_lookup(server, filled):
+    assert filled.contains("ann") is True
+    assert filled.contains("nobody") is False
+    assert commands_run(server, lambda: filled.contains("eve")) == 1
+
+
+def test_the_in_operator(wire, shards):
+    board = wire.board(shards=shards)
+    assert "ann" not in board
+    board.submit_many(RESULTS)
+    assert Entry(1, "dee", RESULTS["dee"]) in board
+    assert Entry(2, "dee", RESULTS["dee"]) not in board
+    wire.reset()
+    assert "ann" in board
+    assert wire.commands == 1
+
+
+def test_the_in_operator_points_asyncio_to_contains(server):
+    client = redis.asyncio.Redis(unix_socket_path=str(server.socket_path))
+    with pytest.raises(TypeError, match=r"await board\.contains"):
+        assert "ann" in AsyncLeaderboard(client, NAME, RACE)
+
+
+@pytest.mark.parametrize("ties", ["ordinal", "shared"])
+def test_after_goes_on_from_the_place_of_an_entry_that_has_left(any_board, shards, ties):
+    board = any_board(shards=shards, ties=ties)
+    board.submit_many(RESULTS)
+    _, bob = board.top(2)
+    assert board.after(bob, size=2) == board.page(2, size=2)
+    board.remove("bob")
+    assert board.after(bob) == board.top()[1:]
+    assert board.after(board.get("eve")) == []

@@ -1,13 +1,25 @@
 """Writing results, and what the server then holds."""
 
+import contextlib
 import math
+import uuid
+from decimal import Decimal
 
 import pytest
 import redis
 
-from exzset import Dimension, Entry
+from exzset import AsyncLeaderboard, Dimension, Entry, Placement
 from harness import wait_until
-from leaderboard.support import MARKER, NAME, STAMPED, members, members_in_shard, race
+from leaderboard.support import (
+    MARKER,
+    NAME,
+    RACE,
+    STAMPED,
+    AsyncioBoards,
+    members,
+    members_in_shard,
+    race,
+)
 
 
 def test_submit_keeps_the_better_result(board):
@@ -83,6 +95,42 @@ def test_submit_many_keeps_the_best_or_overwrites(board):
     assert board.submit_many(results, overwrite=True) == 4
     assert board.top() == [Entry(1, "bob", race(2)), Entry(2, "ann", race(1))]
     assert board.submit_many({}) == 0
+
+
+def test_ints_and_uuids_are_stored_as_their_text(board):
+    player = uuid.UUID(int=5)
+    board.submit(-7, **race(2))
+    board.submit_many({player: race(1)})
+    assert members(board.top()) == ["-7", "00000000-0000-0000-0000-000000000005"]
+    assert board.get(-7) == board.get("-7")
+    assert board.remove(player, str(player), -7) == 2
+
+
+def test_decimals_keep_their_digits(board):
+    assert board.overwrite("ann", points=Decimal("19.99"), seconds=Decimal(2**60)) == race(
+        19.99, 2**60
+    )
+    assert board.count(worst={"points": Decimal("19.990")}) == 1
+
+
+def test_submit_many_draws_on_an_async_iterable_one_batch_at_a_time(server, client):
+    async def results():
+        for index in range(25):
+            assert client("EXZCARD", NAME) == index // 10 * 10
+            yield index, race(index)
+
+    with contextlib.closing(AsyncioBoards(server)) as boards:
+        board = AsyncLeaderboard(boards.client, NAME, RACE)
+        assert boards.run(board.submit_many(results(), batch_size=10)) == 25
+    assert client("EXZCARD", NAME) == 25
+
+
+def test_submit_ranked_tells_the_move(any_board, shards):
+    board = any_board(shards=shards)
+    board.submit_many({f"p{points}": race(points) for points in range(10, 100, 10)})
+    assert board.submit_ranked("ann", **race(25)) == Placement(True, 8, None, race(25))
+    assert board.submit_ranked("ann", **race(85)) == Placement(True, 2, 8, race(85))
+    assert board.submit_ranked("ann", **race(5)) == Placement(False, 2, 2, race(85))
 
 
 def test_remove_counts_the_members_that_were_there(board):

@@ -3,17 +3,19 @@
 from ._asyncio import AsyncLeaderboard
 from ._blocking import Leaderboard
 from ._errors import (
+    BoardMissingError,
     DimensionMismatchError,
     LeaderboardError,
     ModuleMissingError,
     ShardMismatchError,
 )
-from ._model import Dimension, Entry, Member, Scores, Ties
+from ._model import Dimension, Entry, Member, Placement, Scores, Ties
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AsyncLeaderboard",
+    "BoardMissingError",
     "Dimension",
     "DimensionMismatchError",
     "Entry",
@@ -21,6 +23,7 @@ __all__ = [
     "LeaderboardError",
     "Member",
     "ModuleMissingError",
+    "Placement",
     "Scores",
     "ShardMismatchError",
     "Ties",

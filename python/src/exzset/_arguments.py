@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterable
 from datetime import timedelta
+from decimal import Decimal
 from numbers import Integral, Real
+from typing import Any
+from uuid import UUID
 
-from ._model import Member, to_bytes
+from ._model import Member, Seconds, to_bytes
 
 # Beyond any board's size and any useful lifetime, and safe in the server's integers.
 LARGEST_COUNT = 2**53
@@ -20,10 +23,12 @@ def whole_number(value: object, what: str, *, least: int) -> int:
     return min(number, LARGEST_COUNT)
 
 
-def exact_double(value: object, what: str) -> float:
+def exact_double(value: Any, what: str) -> float:
     # The abstract class is slow to ask, and a bulk load asks millions of times.
-    if isinstance(value, bool) or not isinstance(value, (int, float, Real)):
-        raise TypeError(f"{what} must be an int or a float, not {type(value).__name__}")
+    if isinstance(value, bool) or not isinstance(value, (int, float, Decimal, Real)):
+        raise TypeError(f"{what} must be an int, a float or a Decimal, not {type(value).__name__}")
+    if isinstance(value, Decimal):
+        return _decimal_as_double(value, what)
     try:
         double = float(value)
     except OverflowError:
@@ -40,20 +45,59 @@ def _rounds(value: object, double: float) -> bool:
     return isinstance(value, Integral) and int(value) != double
 
 
-def milliseconds(seconds: float | timedelta) -> int:
+def _decimal_as_double(value: Decimal, what: str) -> float:
+    if value.is_nan():
+        raise ValueError(f"{what} must not be NaN")
+    double = float(value)
+    # No double is 19.99, but one prints so, and then no digit is lost.
+    if value not in (Decimal(repr(double)), Decimal.from_float(double)):
+        raise ValueError(f"{what} is {value}, which a double cannot hold exactly")
+    return double
+
+
+def finite_double(value: Any, what: str) -> float:
+    double = exact_double(value, what)
+    if math.isinf(double):
+        raise ValueError(f"{what} must be finite")
+    return double
+
+
+def exact_integer(value: Any, what: str) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        value = int(value)
+    elif not (isinstance(value, Decimal) and value.is_finite()):
+        value = finite_double(value, what)
+        if abs(value) >= 2**53:
+            raise ValueError(f"{what} is {value}, and so large a float may have been rounded")
+    if not -(2**63) <= value < 2**63:
+        raise ValueError(f"{what} does not fit a signed 64-bit integer")
+    if value != int(value):
+        raise ValueError(f"{what} must be a whole number, not {value}")
+    return int(value)
+
+
+def milliseconds(seconds: Seconds, what: str) -> int:
     if isinstance(seconds, timedelta):
         seconds = seconds.total_seconds()
-    span = exact_double(seconds, "seconds")
+    span = exact_double(seconds, what)
     if not 0 < span * 1000 <= LARGEST_COUNT:
-        raise ValueError(f"seconds must be above 0 and at most 2**53 ms, not {seconds}")
+        raise ValueError(f"{what} must be above 0 and at most 2**53 ms, not {seconds}")
     return math.ceil(span * 1000)
 
 
 def member_bytes(member: Member) -> bytes:
-    return to_bytes(member, "a member")
+    if isinstance(member, (str, bytes)):
+        return to_bytes(member, "a member")
+    if isinstance(member, UUID):
+        return str(member).encode()
+    if isinstance(member, Integral) and not isinstance(member, bool):
+        return b"%d" % member
+    raise TypeError(
+        f"a member must be str or bytes, not {type(member).__name__}; an int or a UUID will do too"
+    )
 
 
 def distinct_members(members: Iterable[Member]) -> list[bytes]:
-    if isinstance(members, (str, bytes)):
+    if isinstance(members, (str, bytes, int, UUID)):
         raise TypeError("members must be a collection of members, not one member")
     return list(dict.fromkeys(map(member_bytes, members)))

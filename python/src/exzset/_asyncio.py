@@ -1,17 +1,16 @@
 """The board for asyncio clients."""
 
-from collections.abc import AsyncIterator, Callable, Coroutine
-from functools import wraps
-from typing import Any, Concatenate, ParamSpec
+from collections.abc import AsyncIterable, AsyncIterator, Callable, Coroutine, Iterable
+from typing import Any, Concatenate, NoReturn, ParamSpec
 
-from redis.asyncio import Redis, RedisCluster
-from redis.exceptions import RedisError
-
-from ._board import UNDECODED, Board
-from ._errors import explain
-from ._model import Entry
-from ._operations import WALK_BATCH_SIZE, Operations
-from ._plan import Command, Once, Plan, Round, T
+from ._arguments import whole_number
+from ._board import Board, creating, opening
+from ._layouts import Definition
+from ._model import Dimension, Entry, Member, Results, Scores, Seconds, Ties
+from ._operations import LOAD_BATCH_SIZE, WALK_BATCH_SIZE, Operations
+from ._plan import Plan, T
+from ._signatures import describe, renamed
+from ._transport import AsyncClient, AsyncTransport
 
 P = ParamSpec("P")
 
@@ -19,31 +18,66 @@ P = ParamSpec("P")
 def _method(
     operation: Callable[Concatenate[Operations, P], Plan[T]],
 ) -> Callable[Concatenate["AsyncLeaderboard", P], Coroutine[Any, Any, T]]:
-    @wraps(operation)
-    async def method(self: "AsyncLeaderboard", /, *args: P.args, **kwargs: P.kwargs) -> T:
-        return await _run(self._client, operation(self._operations, *args, **kwargs))
+    plan = renamed(operation, "AsyncLeaderboard")
 
+    async def method(self: "AsyncLeaderboard", /, *args: P.args, **kwargs: P.kwargs) -> T:
+        return await self._transport.run(plan(self._operations, *args, **kwargs))
+
+    describe(method, operation, "AsyncLeaderboard")
     return method
 
 
-class AsyncLeaderboard(Board[Redis | RedisCluster]):
+class AsyncLeaderboard(Board[AsyncClient, AsyncTransport]):
     """`Leaderboard` for asyncio: the same methods, awaited. Tasks may share it."""
 
-    _client_types = (Redis, RedisCluster)
-    _client_advice = (
-        "AsyncLeaderboard needs a redis.asyncio.Redis or redis.asyncio.RedisCluster "
-        "(Leaderboard is for blocking clients)"
-    )
+    _transport_type = AsyncTransport
+
+    @classmethod
+    async def create(
+        cls,
+        client: AsyncClient,
+        name: str | bytes,
+        dimensions: Iterable[Dimension],
+        *,
+        shards: int = 1,
+        ties: Ties = "ordinal",
+        window: Seconds | None = None,
+        step: Seconds | None = None,
+        keep: int | None = None,
+        member_ttl: Seconds | None = None,
+        board_ttl: Seconds | None = None,
+    ) -> "AsyncLeaderboard":
+        """Makes the board with all its shards, unless it is there with the same definition."""
+        transport = AsyncTransport(client)
+        definition = Definition.checked(dimensions, shards, window, step)
+        plan = creating(name, definition, ties, keep, member_ttl, board_ttl)
+        return cls._of(transport, await transport.run(plan))
+
+    @classmethod
+    async def open(
+        cls,
+        client: AsyncClient,
+        name: str | bytes,
+        *,
+        ties: Ties = "ordinal",
+        keep: int | None = None,
+        member_ttl: Seconds | None = None,
+    ) -> "AsyncLeaderboard":
+        """Opens a board that `create` or EXZCREATE has made."""
+        transport = AsyncTransport(client)
+        return cls._of(transport, await transport.run(opening(name, ties, keep, member_ttl)))
 
     submit = _method(Operations.submit)
+    submit_ranked = _method(Operations.submit_ranked)
     overwrite = _method(Operations.overwrite)
     increment = _method(Operations.increment)
     set = _method(Operations.set)
     update = _method(Operations.update)
-    submit_many = _method(Operations.submit_many)
     get = _method(Operations.get)
+    contains = _method(Operations.contains)
     top = _method(Operations.top)
     page = _method(Operations.page)
+    after = _method(Operations.after)
     around = _method(Operations.around)
     among = _method(Operations.among)
     percentile = _method(Operations.percentile)
@@ -59,65 +93,48 @@ class AsyncLeaderboard(Board[Redis | RedisCluster]):
     delete = _method(Operations.delete)
     verify = _method(Operations.verify)
 
+    async def submit_many(
+        self,
+        results: Results | AsyncIterable[tuple[Member, Scores]],
+        *,
+        overwrite: bool = False,
+        batch_size: int = LOAD_BATCH_SIZE,
+    ) -> int:
+        """`Leaderboard.submit_many`, which here also takes an async iterable of pairs."""
+        batch_size = whole_number(batch_size, "batch_size", least=1)
+        given = 0
+        async for part in _parts(results, batch_size):
+            plan = self._operations.submit_many(part, overwrite=overwrite, batch_size=batch_size)
+            given += await self._transport.run(plan)
+        return given
+
     async def entries(
         self, *, batch_size: int = WALK_BATCH_SIZE, unique: bool = False
     ) -> AsyncIterator[Entry]:
         """Every entry, best first. See `Leaderboard.entries`."""
         walk = self._operations.walk(batch_size, unique)
-        while not walk.finished:
-            for entry in await _run(self._client, self._operations.read(walk.advance())):
+        while (entries := await self._transport.run(self._operations.step(walk))) is not None:
+            for entry in entries:
                 yield entry
 
     def __aiter__(self) -> AsyncIterator[Entry]:
         return self.entries()
 
-
-async def _run(client: Redis | RedisCluster, plan: Plan[T]) -> T:
-    try:
-        commands = next(plan)
-        while True:
-            try:
-                replies = await _send(client, commands)
-            except RedisError as error:
-                if explained := explain(error):
-                    raise explained from error
-                commands = plan.throw(error)
-            else:
-                commands = plan.send(replies)
-    except StopIteration as finished:
-        result: T = finished.value
-        return result
+    def __contains__(self, member: object) -> NoReturn:
+        raise TypeError("`in` cannot wait for the server: use `await board.contains(member)`")
 
 
-async def _send(client: Any, commands: Round) -> list[Any]:
-    # A cluster client cannot route a command before it has loaded the slots.
-    await client.initialize()
-    if isinstance(commands, Once):
-        return [await _send_once(client, commands[0])]
-    if len(commands) == 1:
-        return [await client.execute_command(*commands[0], **UNDECODED)]
-    async with client.pipeline(transaction=False) as pipeline:
-        for command in commands:
-            pipeline.execute_command(*command, **UNDECODED)
-        # A cluster's pipeline retries only what it raises. A plain one, in some releases of
-        # redis-py, loses the text of what it raises.
-        replies: list[Any] = await pipeline.execute(raise_on_error=isinstance(client, RedisCluster))
-    for reply in replies:
-        if isinstance(reply, Exception):
-            raise reply
-    return replies
-
-
-async def _send_once(client: Any, command: Command) -> Any:
-    """Goes round redis-py's retries, which repeat a command whose reply was lost."""
-    if isinstance(client, RedisCluster):
-        # With a target named, the client still follows redirections but does not retry.
-        cluster: Any = client
-        node = cluster.get_node_from_key(command[1])
-        return await cluster.execute_command(*command, target_nodes=node, **UNDECODED)
-    connection = await client.connection_pool.get_connection()
-    try:
-        await connection.send_command(*command)
-        return await connection.read_response(disable_decoding=True)
-    finally:
-        await client.connection_pool.release(connection)
+async def _parts(
+    results: Results | AsyncIterable[tuple[Member, Scores]], size: int
+) -> AsyncIterator[Results]:
+    """An async iterable in lists of that size, and anything else as it is."""
+    if not isinstance(results, AsyncIterable):
+        yield results
+        return
+    batch = []
+    async for result in results:
+        batch.append(result)
+        if len(batch) == size:
+            yield batch
+            batch = []
+    yield batch

@@ -1,17 +1,15 @@
 """The board for blocking clients."""
 
-from collections.abc import Callable, Iterator
-from functools import wraps
-from typing import Any, Concatenate, ParamSpec
+from collections.abc import Callable, Iterable, Iterator
+from typing import Concatenate, ParamSpec
 
-from redis import Redis, RedisCluster
-from redis.exceptions import RedisError
-
-from ._board import UNDECODED, Board
-from ._errors import explain
-from ._model import Entry
+from ._board import Board, creating, opening
+from ._layouts import Definition
+from ._model import Dimension, Entry, Member, Seconds, Ties
 from ._operations import WALK_BATCH_SIZE, Operations
-from ._plan import Command, Once, Plan, Round, T
+from ._plan import Plan, T
+from ._signatures import describe, renamed
+from ._transport import BlockingClient, BlockingTransport
 
 P = ParamSpec("P")
 
@@ -19,33 +17,71 @@ P = ParamSpec("P")
 def _method(
     operation: Callable[Concatenate[Operations, P], Plan[T]],
 ) -> Callable[Concatenate["Leaderboard", P], T]:
-    @wraps(operation)
-    def method(self: "Leaderboard", /, *args: P.args, **kwargs: P.kwargs) -> T:
-        return _run(self._client, operation(self._operations, *args, **kwargs))
+    plan = renamed(operation, "Leaderboard")
 
+    def method(self: "Leaderboard", /, *args: P.args, **kwargs: P.kwargs) -> T:
+        return self._transport.run(plan(self._operations, *args, **kwargs))
+
+    describe(method, operation, "Leaderboard")
     return method
 
 
-class Leaderboard(Board[Redis | RedisCluster]):
-    """A leaderboard in the key `name`, or spread over `shards` keys. Threads may share it.
+class Leaderboard(Board[BlockingClient, BlockingTransport]):
+    """A leaderboard in one key, or spread over several. Threads may share it.
 
-    Creating one sends nothing. The first call checks it against what the server holds.
+    `create` and `open` give a board whose definition the server holds. The constructor gives one
+    of plain keys: it sends nothing, and the first call checks it against what the server holds.
     """
 
-    _client_types = (Redis, RedisCluster)
-    _client_advice = (
-        "Leaderboard needs a redis.Redis or redis.RedisCluster (AsyncLeaderboard is for asyncio)"
-    )
+    _transport_type = BlockingTransport
+
+    @classmethod
+    def create(
+        cls,
+        client: BlockingClient,
+        name: str | bytes,
+        dimensions: Iterable[Dimension],
+        *,
+        shards: int = 1,
+        ties: Ties = "ordinal",
+        window: Seconds | None = None,
+        step: Seconds | None = None,
+        keep: int | None = None,
+        member_ttl: Seconds | None = None,
+        board_ttl: Seconds | None = None,
+    ) -> "Leaderboard":
+        """Makes the board with all its shards, unless it is there with the same definition."""
+        transport = BlockingTransport(client)
+        definition = Definition.checked(dimensions, shards, window, step)
+        plan = creating(name, definition, ties, keep, member_ttl, board_ttl)
+        return cls._of(transport, transport.run(plan))
+
+    @classmethod
+    def open(
+        cls,
+        client: BlockingClient,
+        name: str | bytes,
+        *,
+        ties: Ties = "ordinal",
+        keep: int | None = None,
+        member_ttl: Seconds | None = None,
+    ) -> "Leaderboard":
+        """Opens a board that `create` or EXZCREATE has made."""
+        transport = BlockingTransport(client)
+        return cls._of(transport, transport.run(opening(name, ties, keep, member_ttl)))
 
     submit = _method(Operations.submit)
+    submit_ranked = _method(Operations.submit_ranked)
     overwrite = _method(Operations.overwrite)
     increment = _method(Operations.increment)
     set = _method(Operations.set)
     update = _method(Operations.update)
     submit_many = _method(Operations.submit_many)
     get = _method(Operations.get)
+    contains = _method(Operations.contains)
     top = _method(Operations.top)
     page = _method(Operations.page)
+    after = _method(Operations.after)
     around = _method(Operations.around)
     among = _method(Operations.among)
     percentile = _method(Operations.percentile)
@@ -69,51 +105,11 @@ class Leaderboard(Board[Redis | RedisCluster]):
         A member that drops during the walk is met again, unless `unique` remembers all members.
         """
         walk = self._operations.walk(batch_size, unique)
-        while not walk.finished:
-            yield from _run(self._client, self._operations.read(walk.advance()))
+        while (entries := self._transport.run(self._operations.step(walk))) is not None:
+            yield from entries
 
     def __iter__(self) -> Iterator[Entry]:
         return self.entries()
 
-
-def _run(client: Redis | RedisCluster, plan: Plan[T]) -> T:
-    try:
-        commands = next(plan)
-        while True:
-            try:
-                replies = _send(client, commands)
-            except RedisError as error:
-                if explained := explain(error):
-                    raise explained from error
-                commands = plan.throw(error)
-            else:
-                commands = plan.send(replies)
-    except StopIteration as finished:
-        result: T = finished.value
-        return result
-
-
-def _send(client: Any, commands: Round) -> list[Any]:
-    if isinstance(commands, Once):
-        return [_send_once(client, commands[0])]
-    if len(commands) == 1:
-        return [client.execute_command(*commands[0], **UNDECODED)]
-    with client.pipeline(transaction=False) as pipeline:
-        for command in commands:
-            pipeline.execute_command(*command, **UNDECODED)
-        return list(pipeline.execute())
-
-
-def _send_once(client: Any, command: Command) -> Any:
-    """Goes round redis-py's retries, which repeat a command whose reply was lost."""
-    if isinstance(client, RedisCluster):
-        # With a target named, the client still follows redirections but does not retry.
-        cluster: Any = client
-        node = cluster.get_node_from_key(command[1])
-        return cluster.execute_command(*command, target_nodes=node, **UNDECODED)
-    connection = client.connection_pool.get_connection()
-    try:
-        connection.send_command(*command)
-        return connection.read_response(disable_decoding=True)
-    finally:
-        client.connection_pool.release(connection)
+    def __contains__(self, item: Member | Entry) -> bool:
+        return self.get(item.member) == item if isinstance(item, Entry) else self.contains(item)

@@ -1,22 +1,22 @@
-"""What the blocking and the asyncio board have in common besides their plans."""
+"""What the blocking and the asyncio board have in common: how they are opened, and properties."""
 
 from collections.abc import Iterable
 from typing import Any, ClassVar, Generic, TypeVar
 
-from redis.client import NEVER_DECODE
-
-from ._model import Dimension, Ties, to_text
+from ._arguments import milliseconds
+from ._layouts import CreatedLayout, Definition, PlainLayout
+from ._model import Dimension, Seconds, Ties, to_text
 from ._operations import Operations
+from ._plan import Plan
+from ._schema import Schema, Storage
 
 ClientT = TypeVar("ClientT")
+TransportT = TypeVar("TransportT")
+BoardT = TypeVar("BoardT", bound="Board[Any, Any]")
 
-# Members are ordered as bytes and need not be text, whatever `decode_responses` says.
-UNDECODED: dict[str, Any] = {NEVER_DECODE: True}
 
-
-class Board(Generic[ClientT]):
-    _client_types: ClassVar[tuple[type, ...]]
-    _client_advice: ClassVar[str]
+class Board(Generic[ClientT, TransportT]):
+    _transport_type: ClassVar[type]
 
     def __init__(
         self,
@@ -26,12 +26,21 @@ class Board(Generic[ClientT]):
         *,
         shards: int = 1,
         ties: Ties = "ordinal",
+        lowest_first: bool = False,
+        keep: int | None = None,
+        member_ttl: Seconds | None = None,
+        board_ttl: Seconds | None = None,
     ) -> None:
-        if not isinstance(client, self._client_types):
-            kind = type(client)
-            raise TypeError(f"{self._client_advice}; got {kind.__module__}.{kind.__name__}")
-        self._client: ClientT = client
-        self._operations = Operations(name, dimensions, shards, ties)
+        self._transport: TransportT = self._transport_type(client)
+        schema = Schema(dimensions, Storage.LOWEST_FIRST if lowest_first else Storage.NEGATED)
+        layout = PlainLayout(name, schema, shards, _lifetime(board_ttl))
+        self._operations = Operations(layout, ties, keep, member_ttl)
+
+    @classmethod
+    def _of(cls: type[BoardT], transport: TransportT, operations: Operations) -> BoardT:
+        board = cls.__new__(cls)
+        board._transport, board._operations = transport, operations
+        return board
 
     @property
     def name(self) -> str:
@@ -39,7 +48,7 @@ class Board(Generic[ClientT]):
 
     @property
     def dimensions(self) -> tuple[Dimension, ...]:
-        return self._operations.schema.dimensions
+        return self._operations.layout.schema.dimensions
 
     @property
     def shards(self) -> int:
@@ -49,5 +58,37 @@ class Board(Generic[ClientT]):
     def ties(self) -> Ties:
         return self._operations.ties
 
+    @property
+    def window(self) -> int | None:
+        return self._operations.layout.window
+
+    @property
+    def step(self) -> int | None:
+        return self._operations.layout.step
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r} shards={self.shards} ties={self.ties!r}>"
+
+
+def creating(
+    name: str | bytes,
+    definition: Definition,
+    ties: Ties,
+    keep: int | None,
+    member_ttl: Seconds | None,
+    board_ttl: Seconds | None,
+) -> Plan[Operations]:
+    layout = CreatedLayout(name, definition)
+    operations = Operations(layout, ties, keep, member_ttl)  # Bad options must create nothing.
+    yield from layout.create(_lifetime(board_ttl))
+    return operations
+
+
+def opening(
+    name: str | bytes, ties: Ties, keep: int | None, member_ttl: Seconds | None
+) -> Plan[Operations]:
+    return Operations((yield from CreatedLayout.open(name)), ties, keep, member_ttl)
+
+
+def _lifetime(board_ttl: Seconds | None) -> int | None:
+    return None if board_ttl is None else milliseconds(board_ttl, "board_ttl")

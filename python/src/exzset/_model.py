@@ -1,11 +1,18 @@
 """The values that callers pass in and get back."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, TypeAlias
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any, Literal, TypeAlias
+from uuid import UUID
 
-Member: TypeAlias = str | bytes
-Scores: TypeAlias = Mapping[str, float]
+Member: TypeAlias = str | bytes | int | UUID
+Number: TypeAlias = float | Decimal
+Scores: TypeAlias = Mapping[str, Number]
+# The keys are members. `Mapping[Member, ...]` would not admit a `dict[str, ...]`.
+Results: TypeAlias = Mapping[Any, Scores] | Iterable[tuple[Member, Scores]]
+Seconds: TypeAlias = float | timedelta
 Ties: TypeAlias = Literal["ordinal", "shared", "dense"]
 
 
@@ -13,14 +20,16 @@ Ties: TypeAlias = Literal["ordinal", "shared", "dense"]
 class Dimension:
     """One part of a score. A later dimension only breaks the ties of the earlier ones.
 
-    The server sets a `stamped` dimension to its Unix time in milliseconds on each write. The
-    earlier time is the better one, so `stamped` implies `lower_is_better`.
+    The server sets a `stamped` dimension to its Unix time on each write. The earlier time is the
+    better one, so `stamped` implies `lower_is_better`. An `integer` dimension is exact to 64 bits,
+    and needs a board made by `create`.
     """
 
     name: str
     _: KW_ONLY
     lower_is_better: bool = False
     stamped: bool = False
+    integer: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -43,6 +52,16 @@ class Entry:
     def member_bytes(self) -> bytes:
         """The member as the server holds it, for members that are not text."""
         return to_bytes(self.member, "a member")
+
+
+@dataclass(frozen=True, slots=True)
+class Placement:
+    """Where a submitted result left its member. A rank is None while it is not on the board."""
+
+    stored: bool
+    rank: int | None
+    previous_rank: int | None
+    scores: dict[str, float]
 
 
 def to_bytes(text: str | bytes, what: str) -> bytes:

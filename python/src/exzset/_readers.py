@@ -2,78 +2,76 @@
 
 from collections.abc import Sequence
 
-from ._layout import Layout
+from ._layouts import Layout
 from ._model import Ties
-from ._plan import Command, Plan, ask
-from ._rows import (
-    Ranked,
-    Ranker,
-    Row,
-    count_ahead,
-    count_better,
-    merge,
-    parse_ranked,
-    read_rows,
-    total,
-)
+from ._plan import Command, Plan
+from ._rows import Order, Ranked, Ranker, Row, total
 from ._selection import rows_at
-
-
-def _among(key: bytes, members: Sequence[bytes], ties: Ties) -> Command:
-    return ("EXZAMONG", key, len(members), *members, "REV", "TIES", ties)
 
 
 class KeyReader:
     """Each answer is one atomic command."""
 
-    def __init__(self, key: bytes, ties: Ties) -> None:
+    def __init__(self, order: Order, key: bytes, ties: Ties) -> None:
+        self._order = order
         self._key = key
         self._ties: Ties = ties
 
     def page(self, position: int, count: int) -> Plan[list[Ranked]]:
-        reply = yield from ask(*read_rows(self._key, position, count), "TIES", self._ties)
-        return parse_ranked(reply)
+        return self._read(self._order.read_rows(self._key, position, count, self._ties))
+
+    def after(self, row: Row, count: int) -> Plan[list[Ranked]]:
+        return self._read(self._order.read_after(self._key, row, count, self._ties))
 
     def among(self, members: Sequence[bytes]) -> Plan[list[Ranked]]:
-        return parse_ranked((yield from ask(*_among(self._key, members, self._ties))))
+        return self._read(self._order.read_among(self._key, members, self._ties))
 
     def around(self, member: bytes, before: int, after: int) -> Plan[list[Ranked]]:
-        reply = yield from ask(
-            "EXZAROUND", self._key, member, before, after, "REV", "TIES", self._ties
-        )
-        return parse_ranked(reply)
+        ranking = self._order.ranking(self._ties)
+        return self._read(("EXZAROUND", self._key, member, before, after, *ranking))
+
+    def _read(self, command: Command) -> Plan[list[Ranked]]:
+        return self._order.parse_ranked((yield [command])[0])
 
 
 class ShardReader:
     """Each answer takes its rows from one read of each shard, so none comes twice."""
 
-    def __init__(self, layout: Layout, ties: Ties) -> None:
+    def __init__(self, order: Order, layout: Layout, ties: Ties) -> None:
+        self._order = order
         self._layout = layout
         self._ties: Ties = ties
 
     def page(self, position: int, count: int) -> Plan[list[Ranked]]:
-        rows = yield from rows_at(self._layout.keys, position, count)
+        rows = yield from rows_at(self._order, self._layout.keys, position, count)
         return (yield from self._rank_run(rows, position))
 
-    def among(self, members: Sequence[bytes]) -> Plan[list[Ranked]]:
-        groups = self._layout.group(members)
-        replies = yield [_among(key, group, self._ties) for key, group in groups.items()]
-        found = [
-            (row, rank, key)
-            for key, reply in zip(groups, replies, strict=True)
-            for rank, row in parse_ranked(reply)
+    def after(self, row: Row, count: int) -> Plan[list[Ranked]]:
+        order, keys = self._order, self._layout.keys
+        replies = yield [
+            *(order.read_after(key, row, count) for key in keys),
+            *(("EXZCARD", key) for key in keys),
+            *(order.count_better(key, row) for key in keys if self._ties == "shared"),
         ]
+        pages, sizes = replies[: len(keys)], replies[len(keys) : 2 * len(keys)]
+        # A shard with no row after the given one lies wholly ahead of the page.
+        position = sum(page[0][0] if page else n for page, n in zip(pages, sizes, strict=True))
+        rows = order.merge(pages)[:count]
+        first_rank = position
+        if self._ties == "shared" and rows and rows[0].score == row.score:
+            first_rank = min(position, total(replies[2 * len(keys) :]))
+        return list(map(Ranker(self._ties, position, first_rank).rank, rows))
+
+    def among(self, members: Sequence[bytes]) -> Plan[list[Ranked]]:
+        order, groups = self._order, self._layout.group(members)
+        replies = yield [order.read_among(key, group, self._ties) for key, group in groups.items()]
+        found = [ranked for reply in replies for ranked in order.parse_ranked(reply)]
         if not found:
             return []
-        found.sort(reverse=True)
-        count = count_ahead if self._ties == "ordinal" else count_better
-        counts = yield [
-            count(key, row) for row, _, home in found for key in self._layout.keys if key != home
-        ]
-        others = self._layout.shards - 1
+        found.sort(key=lambda ranked: ranked[1], reverse=True)
+        ranks = yield from self.board_ranks(found)
         ranked: list[Ranked] = []
-        for index, (row, rank, _) in enumerate(found):
-            rank += total(counts[index * others : (index + 1) * others])
+        for rank, (_, row) in zip(ranks, found, strict=True):
             if ranked:
                 # Writes between the counts must not put the ranks out of order.
                 last_rank, last = ranked[-1]
@@ -82,21 +80,35 @@ class ShardReader:
             ranked.append((rank, row))
         return ranked
 
+    def board_ranks(self, found: Sequence[Ranked]) -> Plan[list[int]]:
+        """Adds to each row's rank in its own shard what the other shards hold ahead of it."""
+        order, keys = self._order, self._layout.keys
+        ranks, rows = [rank for rank, _ in found], [row for _, row in found]
+        homes = [self._layout.key_of(row.member) for row in rows]
+        if len(rows) == 1:
+            count = order.count_ahead if self._ties == "ordinal" else order.count_better
+            return [ranks[0] + total((yield [count(k, rows[0]) for k in keys if k != homes[0]]))]
+        # The rows are the same for every shard, and so are put into words only once.
+        name, _, *arguments = order.positions(b"", rows, self._ties)
+        replies = yield [(name, key, *arguments) for key in keys]
+        for key, counts in zip(keys, replies, strict=True):
+            for index, home in enumerate(homes):
+                ranks[index] += counts[index] if key != home else 0
+        return ranks
+
     def around(self, member: bytes, before: int, after: int) -> Plan[list[Ranked]]:
-        keys = self._layout.keys
-        found = parse_ranked(
-            (yield from ask(*_among(self._layout.key_of(member), [member], "ordinal")))
-        )
+        order, keys = self._order, self._layout.keys
+        (found,) = yield [order.read_among(self._layout.key_of(member), [member], "ordinal")]
         if not found:
             return []
-        centre = found[0][1]
-        counts = [count or 0 for count in (yield [count_ahead(key, centre) for key in keys])]
+        (centre,) = order.parse_rows(found)
+        counts = [count or 0 for count in (yield [order.count_ahead(key, centre) for key in keys])]
         replies = yield [
-            read_rows(key, max(0, count - before), min(count, before) + 1 + after)
+            order.read_rows(key, max(0, count - before), min(count, before) + 1 + after)
             for key, count in zip(keys, counts, strict=True)
         ]
         # The member keeps the score that it was first seen with, even if it has moved since.
-        others = [row for row in merge(replies) if row.member != member]
+        others = [row for row in order.merge(replies) if row.member != member]
         ahead = [row for row in others if row > centre]
         behind = others[len(ahead) :][:after]
         ahead = ahead[max(0, len(ahead) - before) :]
@@ -106,6 +118,6 @@ class ShardReader:
     def _rank_run(self, rows: list[Row], position: int) -> Plan[list[Ranked]]:
         first_rank = position
         if rows and position and self._ties == "shared":
-            better = yield [count_better(key, rows[0]) for key in self._layout.keys]
+            better = yield [self._order.count_better(key, rows[0]) for key in self._layout.keys]
             first_rank = min(position, total(better))
         return list(map(Ranker(self._ties, position, first_rank).rank, rows))

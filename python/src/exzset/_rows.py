@@ -1,51 +1,107 @@
-"""Rows as the server holds them, the commands that read them, and their ranks."""
+"""Rows in the board's order, the commands that go by that order, and ranks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ._model import Ties
 from ._plan import Command
-from ._schema import Stored, format_score, parse_score
+from ._schema import Merit, Schema, Storage
 
 
 class Row(NamedTuple):
-    """Rows compare as in the server: the greater one is ahead on the board."""
+    """The greater row is ahead on the board."""
 
-    score: Stored
+    score: Merit
     member: bytes
+
+
+class _LesserFirst(bytes):
+    """A member of a key that is read from the bottom, where the lesser bytes win a tie."""
+
+    __lt__, __gt__ = bytes.__gt__, bytes.__lt__
+    __le__, __ge__ = bytes.__ge__, bytes.__le__
+
+
+class Bound(NamedTuple):
+    score: Merit
+    included: bool
 
 
 # A row and its rank from 0.
 Ranked: TypeAlias = tuple[int, Row]
 
 
-def read_rows(key: bytes, offset: int, count: int) -> Command:
-    return ("EXZPAGE", key, offset, count, "REV")
+class Order:
+    """The only place that knows which end of a key is the top of the board."""
 
+    def __init__(self, schema: Schema) -> None:
+        self._schema = schema
+        self._from_top = schema.storage is not Storage.LOWEST_FIRST
+        self._direction = ("REV",) if self._from_top else ()
+        self.if_better = "GT" if self._from_top else "LT"
 
-def count_ahead(key: bytes, row: Row) -> Command:
-    """Counts the rows before this one. The reply is nil for an empty shard."""
-    return ("EXZREVRANKBYSCORE", key, format_score(row.score), "MEMBER", row.member)
+    def ranking(self, ties: Ties) -> Command:
+        return (*self._direction, "TIES", ties)
 
+    def read_rows(self, key: bytes, offset: int, count: int, ties: Ties = "ordinal") -> Command:
+        return ("EXZPAGE", key, offset, count, *self.ranking(ties))
 
-def count_better(key: bytes, row: Row) -> Command:
-    return ("EXZCOUNT", key, "(" + format_score(row.score), "+inf")
+    def read_after(
+        self, key: bytes, row: Row | None, count: int, ties: Ties = "ordinal"
+    ) -> Command:
+        start = () if row is None else ("AFTER", *self._pair(row))
+        return (*self.read_rows(key, 0, count, ties), *start)
+
+    def read_among(self, key: bytes, members: Sequence[bytes], ties: Ties) -> Command:
+        return ("EXZAMONG", key, len(members), *members, *self.ranking(ties))
+
+    def count_ahead(self, key: bytes, row: Row) -> Command:
+        """Counts the rows before this one. The reply is nil for an empty shard."""
+        name = "EXZREVRANKBYSCORE" if self._from_top else "EXZRANKBYSCORE"
+        return (name, key, self._schema.format(row.score), "MEMBER", row.member)
+
+    def count_better(self, key: bytes, row: Row) -> Command:
+        return ("EXZCOUNT", key, *self.between(Bound(row.score, included=False), None))
+
+    def positions(self, key: bytes, rows: Sequence[Row], ties: Ties) -> Command:
+        """`count_ahead` for many rows, or `count_better` with shared ties."""
+        pairs = (word for row in rows for word in self._pair(row))
+        return ("EXZPOSITIONS", key, len(rows), *pairs, *self.ranking(ties))
+
+    def keep_first(self, key: bytes, count: int) -> Command:
+        return ("EXZREMRANGEBYRANK", key, *((0, -1 - count) if self._from_top else (count, -1)))
+
+    def between(self, worst: Bound | None, best: Bound | None) -> tuple[str, str]:
+        """The `min` and `max` of a range by score. None is an end of the board."""
+        low, high = (worst, best) if self._from_top else (best, worst)
+        return self._bound(low, "-inf"), self._bound(high, "+inf")
+
+    def row(self, score: Merit, member: bytes) -> Row:
+        return Row(score, member if self._from_top else _LesserFirst(member))
+
+    def parse_row(self, score: bytes, member: bytes) -> Row:
+        return self.row(self._schema.parse(score), member)
+
+    def parse_rows(self, reply: Any) -> list[Row]:
+        return [self.parse_row(score, member) for _, member, score in reply]
+
+    def parse_ranked(self, reply: Any) -> list[Ranked]:
+        return [(rank, self.parse_row(score, member)) for rank, member, score in reply]
+
+    def merge(self, replies: Iterable[Any]) -> list[Row]:
+        return sorted((row for reply in replies for row in self.parse_rows(reply)), reverse=True)
+
+    def _pair(self, row: Row) -> tuple[str, bytes]:
+        return self._schema.format(row.score), row.member
+
+    def _bound(self, bound: Bound | None, end: str) -> str:
+        if bound is None:
+            return end
+        return ("" if bound.included else "(") + self._schema.format(bound.score)
 
 
 def total(counts: Iterable[int | None]) -> int:
     return sum(count or 0 for count in counts)
-
-
-def parse_ranked(reply: Any) -> list[Ranked]:
-    return [(rank, Row(parse_score(score), member)) for rank, member, score in reply]
-
-
-def parse_rows(reply: Any) -> list[Row]:
-    return [Row(parse_score(score), member) for _, member, score in reply]
-
-
-def merge(replies: Iterable[Any]) -> list[Row]:
-    return sorted((row for reply in replies for row in parse_rows(reply)), reverse=True)
 
 
 class Ranker:
@@ -55,7 +111,7 @@ class Ranker:
         self._ties = ties
         self._position = position
         self._rank = rank
-        self._score: Stored | None = None
+        self._score: Merit | None = None
 
     def rank(self, row: Row) -> Ranked:
         if self._score is not None and (self._ties == "ordinal" or row.score != self._score):

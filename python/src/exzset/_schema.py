@@ -1,85 +1,85 @@
-"""Between the caller's named scores and the server's, where higher is always better."""
+"""Between the caller's named scores, their merit, and the text that the server holds."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from enum import Enum, auto
+from typing import Any, TypeAlias
 
-from ._arguments import exact_double
+from ._arguments import exact_double, exact_integer, finite_double
 from ._errors import DimensionMismatchError
-from ._model import Dimension, Scores
+from ._model import Dimension, Scores, to_bytes
 
 MAX_DIMENSIONS = 256
 
-Stored: TypeAlias = tuple[float, ...]
+# A score with its lower-is-better dimensions negated, so that the greater tuple is the better one.
+Merit: TypeAlias = tuple[float, ...]
 # A clause of EXZUPDATE: operation, dimension, value.
-Change: TypeAlias = tuple[str, int, str]
+Change: TypeAlias = tuple[str, int | bytes, str]
 
 
-def parse_score(text: bytes) -> Stored:
-    return tuple(map(float, text.split(b"#")))
+class Storage(Enum):
+    """How a key comes to hold its members in the board's order."""
 
-
-def format_score(score: Iterable[float]) -> str:
-    return "#".join(map(_format, score))
-
-
-def _format(value: float) -> str:
-    return repr(_simplest(value))
-
-
-def _simplest(value: float) -> float:
-    """Whole numbers become ints, which also rids a negated zero of its sign."""
-    return int(value) if value.is_integer() and abs(value) <= 2**53 else value
+    NEGATED = auto()  # A plain key of merits, read from the top.
+    LOWEST_FIRST = auto()  # A plain key of true values, read from the bottom.
+    DEFINED = auto()  # True values in a key that knows their names, types and directions.
 
 
 class Schema:
-    def __init__(self, dimensions: Iterable[Dimension]) -> None:
-        self.dimensions = tuple(dimensions)
+    def __init__(self, dimensions: Iterable[Dimension], storage: Storage) -> None:
+        self.dimensions = _checked(tuple(dimensions), storage)
+        self.storage = storage
         self.width = len(self.dimensions)
-        for dimension in self.dimensions:
-            if not isinstance(dimension, Dimension):
-                raise TypeError(f"dimensions must be Dimension objects, not {dimension!r}")
-        if not 1 <= self.width <= MAX_DIMENSIONS:
-            raise ValueError(f"a board has 1 to {MAX_DIMENSIONS} dimensions, not {self.width}")
         self._names = [dimension.name for dimension in self.dimensions]
         self._indexes = {name: index for index, name in enumerate(self._names)}
-        for index, name in enumerate(self._names):
-            if self._indexes[name] != index:
-                raise ValueError(f"dimension {name!r} is named twice")
-        for dimension in self.dimensions[:-1]:
-            if dimension.stamped:
-                raise ValueError(f"stamped dimension {dimension.name!r} must be the last one")
-        self._signs = [-1.0 if each.lower_is_better else 1.0 for each in self.dimensions]
+        self._signs = [-1 if each.lower_is_better else 1 for each in self.dimensions]
+        self._stored_signs = [1] * self.width if storage is Storage.NEGATED else self._signs
+        self._types = [int if each.integer else float for each in self.dimensions]
+        double = finite_double if storage is Storage.DEFINED else exact_double
+        self._checks: list[Callable[[Any, str], float]] = [
+            exact_integer if each.integer else double for each in self.dimensions
+        ]
         self._stamp = self.width - 1 if self.dimensions[-1].stamped else None
 
-    def require_width(self, score: Stored) -> None:
-        if len(score) != self.width:
+    def parse(self, text: bytes) -> Merit:
+        parts = text.split(b"#")
+        if len(parts) != self.width:
             raise DimensionMismatchError(
-                f"the board has {len(score)} dimensions on the server, "
+                f"the board has {len(parts)} dimensions on the server, "
                 f"but was opened with {self.width}"
             )
+        columns = zip(self._stored_signs, self._types, parts, strict=True)
+        return tuple([sign * kind(part) for sign, kind, part in columns])
 
-    def decode(self, score: Stored) -> dict[str, float]:
-        self.require_width(score)
+    def format(self, merit: Merit) -> str:
+        return "#".join([self._format(index, value) for index, value in enumerate(merit)])
+
+    def decode(self, merit: Merit) -> dict[str, float]:
         return {
             name: _simplest(sign * value)
-            for name, sign, value in zip(self._names, self._signs, score, strict=True)
+            for name, sign, value in zip(self._names, self._signs, merit, strict=True)
         }
 
-    def result(self, scores: Scores) -> Stored:
+    def whole(self, scores: Scores) -> Merit:
+        return self._leading(self._encode(scores), self.width)
+
+    def result(self, scores: Scores) -> Merit:
         """A whole score, short of its stamp if that is left to the server."""
         values = self._encode(scores)
         return self._leading(values, self.width - (self._stamp not in (None, *values)))
 
-    def bound(self, scores: Scores) -> Stored:
+    def bound(self, scores: Scores) -> Merit:
         """The first dimensions of a score."""
-        values = self._encode(scores)
+        values = self._encode(scores, open_ended=True)
         if not values:
             raise ValueError("a bound needs at least one dimension")
         return self._leading(values, max(values) + 1)
 
-    def replacement(self, result: Stored) -> list[Change]:
-        return self._stamped([("SET", i, _format(value)) for i, value in enumerate(result)], "SET")
+    def replacement(self, result: Merit) -> list[Change]:
+        changes = [self._change("SET", index, value) for index, value in enumerate(result)]
+        return changes if len(result) == self.width else [*changes, self._stamping(moves=True)]
 
     def changes(self, increments: Scores, values: Scores) -> list[Change]:
         added, fixed = self._encode(increments), self._encode(values)
@@ -93,17 +93,34 @@ class Schema:
                 raise ValueError(f"stamped dimension {name!r} cannot be incremented")
             if math.isinf(amount):
                 raise ValueError(f"the increment of dimension {name!r} must be finite")
-        changes = [("INCR", index, _format(amount)) for index, amount in added.items()]
-        changes += [("SET", index, _format(value)) for index, value in fixed.items()]
-        # Adding nothing must not cost a member its place: MAX keeps the earlier stamp.
-        return self._stamped(changes, "SET" if fixed or any(added.values()) else "MAX")
+        changes = [self._change("INCR", index, amount) for index, amount in added.items()]
+        changes += [self._change("SET", index, value) for index, value in fixed.items()]
+        if self._stamp not in (None, *fixed):
+            # Adding nothing must not cost a member its place.
+            changes.append(self._stamping(moves=bool(fixed) or any(added.values())))
+        return changes
 
-    def _stamped(self, changes: list[Change], operation: str) -> list[Change]:
-        if self._stamp is None or any(index == self._stamp for _, index, _ in changes):
-            return changes
-        return [*changes, (operation, self._stamp, "-NOW")]
+    def _change(self, operation: str, index: int, value: float) -> Change:
+        return operation, self._address(index), self._format(index, value)
 
-    def _encode(self, scores: Scores) -> dict[int, float]:
+    def _stamping(self, *, moves: bool) -> Change:
+        keep_earlier, now = {
+            Storage.NEGATED: ("MAX", "-NOW"),
+            Storage.LOWEST_FIRST: ("MIN", "NOW"),
+            Storage.DEFINED: ("MIN", "TICK"),
+        }[self.storage]
+        return "SET" if moves else keep_earlier, self._address(self.width - 1), now
+
+    def _address(self, index: int) -> int | bytes:
+        # By name, a write cannot land in the wrong dimension of a board that was made anew.
+        return to_bytes(self._names[index], "a name") if self.storage is Storage.DEFINED else index
+
+    def _format(self, index: int, value: float) -> str:
+        if self.storage is Storage.DEFINED and math.isinf(value):
+            return repr(value)  # Only in a bound, where it means an end of the board.
+        return repr(_simplest(self._stored_signs[index] * value))
+
+    def _encode(self, scores: Scores, *, open_ended: bool = False) -> dict[int, float]:
         if not isinstance(scores, (dict, Mapping)):
             raise TypeError(f"scores must map names to numbers, not be a {type(scores).__name__}")
         values = {}
@@ -111,11 +128,41 @@ class Schema:
             index = self._indexes.get(name)
             if index is None:
                 raise ValueError(f"unknown dimension {name!r}: the board has {self._names}")
-            values[index] = self._signs[index] * exact_double(value, f"dimension {name!r}")
+            endless = open_ended and _is_infinite(value)
+            check = exact_double if endless else self._checks[index]
+            values[index] = self._signs[index] * check(value, f"dimension {name!r}")
         return values
 
-    def _leading(self, values: dict[int, float], count: int) -> Stored:
+    def _leading(self, values: dict[int, float], count: int) -> Merit:
         try:
             return tuple([values[index] for index in range(count)])
         except KeyError as missing:
             raise ValueError(f"missing dimension {self._names[missing.args[0]]!r}") from None
+
+
+def _is_infinite(value: object) -> bool:
+    return value.is_infinite() if isinstance(value, Decimal) else value in (math.inf, -math.inf)
+
+
+def _simplest(value: float) -> float:
+    """Whole numbers become ints, which also rids a negated zero of its sign."""
+    return int(value) if abs(value) <= 2**53 and value == int(value) else value
+
+
+def _checked(dimensions: tuple[Dimension, ...], storage: Storage) -> tuple[Dimension, ...]:
+    names = set()
+    for number, dimension in enumerate(dimensions, 1):
+        if not isinstance(dimension, Dimension):
+            raise TypeError(f"dimensions must be Dimension objects, not {dimension!r}")
+        if dimension.name in names:
+            raise ValueError(f"dimension {dimension.name!r} is named twice")
+        names.add(dimension.name)
+        if dimension.stamped and number < len(dimensions):
+            raise ValueError(f"stamped dimension {dimension.name!r} must be the last one")
+        if dimension.integer and storage is not Storage.DEFINED:
+            raise ValueError(f"integer dimension {dimension.name!r} needs a board made by create()")
+    if not 1 <= len(dimensions) <= MAX_DIMENSIONS:
+        raise ValueError(f"a board has 1 to {MAX_DIMENSIONS} dimensions, not {len(dimensions)}")
+    if storage is Storage.LOWEST_FIRST:
+        return tuple(replace(dimension, lower_is_better=True) for dimension in dimensions)
+    return dimensions

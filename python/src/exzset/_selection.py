@@ -18,7 +18,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ._plan import Plan
-from ._rows import Row, count_ahead, merge, parse_rows, read_rows
+from ._rows import Order, Row
 
 # Reading this many more rows from each shard is cheaper than another step.
 _LEAST_SLACK = 16
@@ -39,28 +39,30 @@ class _Probe:
     weight: int
 
 
-def rows_at(keys: Sequence[bytes], position: int, count: int) -> Plan[list[Row]]:
+def rows_at(order: Order, keys: Sequence[bytes], position: int, count: int) -> Plan[list[Row]]:
     """Up to `count` rows of the board that the keys make together."""
     slack = max(count, _LEAST_SLACK)
     if position <= slack:
-        replies = yield [read_rows(key, 0, position + count) for key in keys]
-        return merge(replies)[position : position + count]
+        replies = yield [order.read_rows(key, 0, position + count) for key in keys]
+        return order.merge(replies)[position : position + count]
 
     sizes = yield [("EXZCARD", key) for key in keys]
     if position >= sum(sizes):
         return []
     windows = [_Window(key, 0, size) for key, size in zip(keys, sizes, strict=True)]
     while min(_margins(windows, position)) > slack:
-        yield from _narrow(windows, position)
+        yield from _narrow(order, windows, position)
 
     after_lows, before_highs = _margins(windows, position)
     starts = [max(window.low, window.high - before_highs) for window in windows]
     replies = yield [
-        read_rows(window.key, start, min(window.high, window.low + after_lows) - start + count)
+        order.read_rows(
+            window.key, start, min(window.high, window.low + after_lows) - start + count
+        )
         for window, start in zip(windows, starts, strict=True)
     ]
     skipped = position - sum(starts)
-    return merge(replies)[skipped : skipped + count]
+    return order.merge(replies)[skipped : skipped + count]
 
 
 def _margins(windows: list[_Window], position: int) -> tuple[int, int]:
@@ -72,13 +74,13 @@ def _margins(windows: list[_Window], position: int) -> tuple[int, int]:
     )
 
 
-def _narrow(windows: list[_Window], position: int) -> Plan[None]:
+def _narrow(order: Order, windows: list[_Window], position: int) -> Plan[None]:
     after_lows, before_highs = _margins(windows, position)
-    probes = yield from _probe(windows, after_lows, after_lows + before_highs)
+    probes = yield from _probe(order, windows, after_lows, after_lows + before_highs)
     if not probes:
         return
     pivot = _weighted_median(probes)
-    replies = yield [count_ahead(probe.window.key, pivot.row) for probe in probes]
+    replies = yield [order.count_ahead(probe.window.key, pivot.row) for probe in probes]
     counts = [_agree(reply or 0, p, pivot) for reply, p in zip(replies, probes, strict=True)]
     passed = sum(count - probe.window.low for count, probe in zip(counts, probes, strict=True))
     for count, probe in zip(counts, probes, strict=True):
@@ -88,18 +90,22 @@ def _narrow(windows: list[_Window], position: int) -> Plan[None]:
             probe.window.high = count
 
 
-def _probe(windows: list[_Window], numerator: int, denominator: int) -> Plan[list[_Probe]]:
+def _probe(
+    order: Order, windows: list[_Window], numerator: int, denominator: int
+) -> Plan[list[_Probe]]:
     """Reads the row at that fraction of each open window."""
     places = [
         (window, window.low + (window.high - window.low) * numerator // denominator)
         for window in windows
         if window.low < window.high
     ]
-    replies = yield [read_rows(window.key, index, 1) for window, index in places]
+    replies = yield [order.read_rows(window.key, index, 1) for window, index in places]
     probes = []
     for (window, index), reply in zip(places, replies, strict=True):
         if reply:
-            probes.append(_Probe(window, index, parse_rows(reply)[0], window.high - window.low))
+            probes.append(
+                _Probe(window, index, order.parse_rows(reply)[0], window.high - window.low)
+            )
         else:
             window.high = index  # The shard has shrunk.
     return probes

@@ -5,15 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ._model import Ties
-from ._plan import Command, Plan
-from ._rows import Ranked, Ranker, Row, parse_rows, read_rows
-from ._schema import format_score
-
-# Finding the place and reading from it are one step, so that no write can shift rows past it.
-_READ_FROM_ROW = """
-local ahead = redis.call('EXZREVRANKBYSCORE', KEYS[1], ARGV[1], 'MEMBER', ARGV[2])
-return redis.call('EXZPAGE', KEYS[1], ahead or 0, ARGV[3], 'REV')
-"""
+from ._plan import Plan
+from ._rows import Order, Ranked, Ranker, Row
 
 
 @dataclass(slots=True)
@@ -23,43 +16,41 @@ class _Cursor:
     last: Row | None = None
     exhausted: bool = False
 
-    def read(self, count: int) -> Command:
-        if self.last is None:
-            return read_rows(self.key, 0, count)
-        score, member = self.last
-        # One more, because the reply starts with the last row if that is still there.
-        return ("EVAL", _READ_FROM_ROW, 1, self.key, format_score(score), member, count + 1)
-
     def take(self, rows: list[Row], count: int) -> None:
-        fresh = [row for row in rows if row != self.last]
-        self.waiting.extend(fresh)
-        self.exhausted = len(fresh) < count
-        if fresh:
-            self.last = fresh[-1]
+        self.waiting.extend(rows)
+        self.exhausted = len(rows) < count
+        if rows:
+            self.last = rows[-1]
 
 
 class Walk:
-    def __init__(self, keys: Sequence[bytes], ties: Ties, batch_size: int, unique: bool) -> None:
+    def __init__(
+        self, order: Order, keys: Sequence[bytes], ties: Ties, batch_size: int, unique: bool
+    ) -> None:
+        self._order = order
         self._cursors = [_Cursor(key) for key in keys]
         self._ranker = Ranker(ties)
         self._batch_size = batch_size
         self._seen: set[bytes] | None = set() if unique else None
         self._allowance: int | None = None
-        self.finished = False
+        self._finished = False
 
-    def advance(self) -> Plan[list[Ranked]]:
+    def advance(self) -> Plan[list[Ranked] | None]:
+        """The next rows, or None at the end."""
+        if self._finished:
+            return None
         if self._allowance is None:
             sizes = yield [("EXZCARD", cursor.key) for cursor in self._cursors]
             # Without a limit, writers that keep adding rows further down would never let it end.
             self._allowance = 2 * sum(sizes) + self._batch_size
         low = [c for c in self._cursors if not c.exhausted and len(c.waiting) < self._batch_size]
-        replies = yield [cursor.read(self._batch_size) for cursor in low]
+        replies = yield [self._order.read_after(c.key, c.last, self._batch_size) for c in low]
         for cursor, reply in zip(low, replies, strict=True):
-            cursor.take(parse_rows(reply), self._batch_size)
+            cursor.take(self._order.parse_rows(reply), self._batch_size)
 
         rows = self._release()
         self._allowance -= len(rows)
-        self.finished = self._allowance <= 0 or all(c.exhausted for c in self._cursors)
+        self._finished = self._allowance <= 0 or all(c.exhausted for c in self._cursors)
         return [self._ranker.rank(row) for row in rows if self._is_new(row.member)]
 
     def _release(self) -> list[Row]:

@@ -1,0 +1,77 @@
+"""Clients with one connection, connections that the server closes, and users with few rights."""
+
+import random
+
+import pytest
+
+from harness import Server
+from leaderboard.support import expected_entries, lifetimes, race, random_results
+
+LIBRARIES = ["redis", "valkey"]
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_a_single_connection_stays_in_its_database(server, connect, client, shards, library):
+    boards = connect(server, library=library, single_connection_client=True)
+    boards.run(boards.client.select(3))
+    board = boards(shards=shards)
+    board.overwrite("ann", **race(10))
+    assert board.increment("ann", points=1) == race(11)
+    board.expire(1000)
+    results = random_results(random.Random(15), 50, spread=2)
+    board.submit_many(results)
+    assert board.trim(20) == 31
+    assert board.top(99) == expected_entries(results | {"ann": race(11)})[:20]
+    assert list(client.info("keyspace")) == ["db3"]
+
+
+@pytest.fixture(scope="module")
+def tcp_server():
+    with Server(tcp=True) as server:
+        yield server
+
+
+@pytest.mark.one_protocol
+@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("protocol", [2, 3])
+@pytest.mark.parametrize("kind", ["pool", "single", "cluster"])
+def test_an_increment_survives_a_connection_closed_while_idle(
+    request, connect, kind, protocol, library
+):
+    target = request.getfixturevalue("cluster" if kind == "cluster" else "tcp_server")
+    single = {"single_connection_client": True} if kind == "single" else {}
+    board = connect(target, library=library, protocol=protocol, **single)()
+    board.overwrite("ann", **race(1))
+    board.verify()
+    for node in getattr(target, "nodes", [target]):
+        node.admin("CLIENT", "KILL", "TYPE", "normal")
+    assert board.increment("ann", points=1) == race(2)
+
+
+@pytest.fixture
+def restricted(server, connect):
+    """Connects as a user with these ACL rules."""
+
+    def restricted(*rules):
+        server.admin("ACL", "SETUSER", "player", "on", ">secret", "+@all", *rules)
+        return connect(server, username="player", password="secret")
+
+    yield restricted
+    server.admin("ACL", "DELUSER", "player")
+
+
+def test_no_call_needs_lua_or_keys_beyond_the_name(restricted, shards):
+    board = restricted("~level_1*", "-@scripting")(name="level_1", shards=shards)
+    results = random_results(random.Random(16), 100, spread=2)
+    board.submit_many(results)
+    assert board.trim(30) == 70
+    assert list(board.entries(batch_size=4)) == expected_entries(results)[:30]
+    assert board.delete()
+
+
+def test_a_user_without_transactions_can_add_shards_that_expire(restricted, client):
+    board = restricted("~*", "-@transaction")(shards=4)
+    board.submit("ann", **race(1))
+    board.expire(1000)
+    assert [board.increment(number, points=1) for number in range(20)] == [race(1)] * 20
+    assert [500 < left <= 1000 for left in lifetimes(client)] == [True] * 5

@@ -1,0 +1,92 @@
+"""Clients that read from replicas, and clusters with a primary down."""
+
+import contextlib
+
+import pytest
+from redis.cluster import LoadBalancingStrategy
+
+from harness import Cluster, key_slot, wait_for_sync
+from leaderboard.support import members, members_in_shard, race
+
+pytestmark = pytest.mark.one_protocol
+
+FROM_REPLICAS = {"load_balancing_strategy": LoadBalancingStrategy.ROUND_ROBIN_REPLICAS}
+ONE_PER_SHARD = [members_in_shard(shard, 4, 1)[0] for shard in range(4)]
+
+
+@pytest.fixture(scope="module")
+def replicated():
+    with Cluster(replicas=True) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def name(request):
+    return request.node.name
+
+
+@contextlib.contextmanager
+def replication_held_up(cluster):
+    """The replicas go on answering, from what they have now."""
+    for primary, replica in cluster.replica_of.items():
+        wait_for_sync(replica, primary)
+        replica.admin("CONFIG", "SET", "masterauth", "wrong")
+        replica.admin("CONFIG", "SET", "masteruser", "nobody")
+        replica.admin("CLIENT", "KILL", "TYPE", "master")
+    try:
+        yield
+    finally:
+        for replica in cluster.replica_of.values():
+            replica.admin("CONFIG", "SET", "masteruser", "")
+            replica.admin("CONFIG", "SET", "masterauth", "")
+
+
+def shard_lifetimes(cluster, name):
+    keys = [f"{name}_{shard}" for shard in range(4)]
+    return [cluster.owner(key_slot(key)).admin("TTL", key) for key in keys]
+
+
+def test_what_decides_a_write_does_not_come_from_a_lagging_replica(replicated, connect, name):
+    boards = connect(replicated, **FROM_REPLICAS)
+    kept, dated, renewed = (boards(name=f"{name}:{n}", shards=4) for n in range(3))
+    for board in (kept, dated, renewed):
+        board.submit(ONE_PER_SHARD[0], **race(1))
+    kept.expire(1000)
+    with replication_held_up(replicated):
+        kept.persist()
+        dated.expire(1000)
+        for board in (kept, dated):
+            board.submit(ONE_PER_SHARD[1], **race(1))
+            board.increment(ONE_PER_SHARD[2], points=1)
+            board.submit_many({ONE_PER_SHARD[3]: race(1)})
+        assert shard_lifetimes(replicated, kept.name) == [-1] * 4
+        assert all(500 < left <= 1000 for left in shard_lifetimes(replicated, dated.name))
+
+        renewed.delete()
+        assert boards(name=renewed.name, shards=8).submit("ann", **race(1))
+        boards.create(name=name, shards=4)
+        assert boards.open(name).shards == 4
+
+
+def test_a_primary_that_has_become_a_replica_decides_no_write(replicated, connect, name):
+    board = connect(replicated, **FROM_REPLICAS)(name=name, shards=4)
+    board.submit(ONE_PER_SHARD[0], **race(1))
+    board.expire(1000)
+    replicated.fail_over(replicated.owner(key_slot(f"{name}:exzset-shards")))
+    with replication_held_up(replicated):
+        connect(replicated)(name=name, shards=4).persist()
+        board.submit_many(dict.fromkeys(ONE_PER_SHARD, race(2)))
+        assert shard_lifetimes(replicated, name) == [-1] * 4
+
+
+def test_a_new_board_needs_only_its_own_primary(start_cluster, connect):
+    cluster = start_cluster()
+    home = cluster.owner(key_slot("wins_7"))
+    board = connect(cluster)(name="wins_7")
+    board.verify()
+    down = cluster.owner(key_slot("wins_7:exzset-shards"))
+    assert down is not home
+    down.kill()
+    assert board.top() == []
+    assert board.submit("ann", **race(1))
+    assert members(board.top()) == ["ann"]
