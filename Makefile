@@ -23,6 +23,9 @@ RUNS := $(foreach server,$(SERVERS),$(server)-resp2 $(server)-resp3)
 
 VENV := .cache/venv
 TAIR_VENV := .cache/tair-venv
+OLDEST_VENV := .cache/oldest-redis-venv
+NODE_VENV := .cache/node-venv
+NODE_CLIENTS := .cache/node-clients
 TEST_INPUTS := $(EXZSET_MODULE) $(EXZSET_PANIC_MODULE) $(VENV)/ready $(TAIR_VENV)/ready
 
 # Expanded only by recipes that use it, so `make install` and `make clean` need no Python.
@@ -34,10 +37,10 @@ PYTEST := $(VENV)/bin/python -m pytest
 with_server = EXZSET_SERVER=$$($(SCRIPT).servers "$(1)") && export EXZSET_SERVER &&
 
 .PHONY: help build run cli demo test test-rust test-all $(RUNS:%=test-%) lint memcheck fuzz bench \
-	bench-micro check-package install dist clean
+	bench-micro check-package check-node check-oldest-redis install dist clean
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-14s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-18s %s\n", $$1, $$2 }' Makefile
 	@echo
 	@echo "SERVER= picks the server: a path, or one of $(SERVERS)."
 	@echo "ARGS= goes to the server (run), the client (cli), pytest (test, test-all, memcheck) or the benchmarks."
@@ -103,6 +106,13 @@ check-package: $(VENV)/ready ## Build the packaged crate and a git clone elsewhe
 	@$(SCRIPT).tools git
 	@$(call with_server,$(SERVER)) $(SCRIPT).libclang $(PYTEST) tests/packaging/check_package.py
 
+check-node: $(EXZSET_MODULE) $(VENV)/ready $(NODE_CLIENTS)/ready ## Run the Node examples of docs/clients.md
+	@$(call with_server,$(SERVER)) $(PYTEST) tests/docs/check_node.py $(ARGS)
+
+check-oldest-redis: $(EXZSET_MODULE) $(OLDEST_VENV)/ready ## Test the Python package with the oldest redis-py that it admits
+	@$(call with_server,$(SERVER)) $(OLDEST_VENV)/bin/python -m pytest tests/leaderboard \
+		--ignore tests/leaderboard/test_install.py $(ARGS)
+
 install: $(EXZSET_MODULE) ## Copy the module to DESTDIR/PREFIX/lib/redis/modules (PREFIX=/usr/local)
 	install -D -m 755 "$(EXZSET_MODULE)" "$(DESTDIR)$(PREFIX)/lib/redis/modules/libexzset.so"
 
@@ -128,6 +138,13 @@ $(BUILT_PANIC_MODULE): $(SOURCES)
 
 $(VENV)/ready: requirements/dev.txt
 $(TAIR_VENV)/ready: requirements/tair.txt
-$(VENV)/ready $(TAIR_VENV)/ready:
+$(OLDEST_VENV)/ready: requirements/oldest-redis.txt
+$(NODE_VENV)/ready: requirements/node.txt
+$(VENV)/ready $(TAIR_VENV)/ready $(OLDEST_VENV)/ready $(NODE_VENV)/ready:
 	@$(SCRIPT).environments $(@D) $^
+	@touch $@
+
+$(NODE_CLIENTS)/ready: $(NODE_VENV)/ready $(wildcard requirements/node/*.json)
+	@mkdir -p $(@D) && cp requirements/node/*.json $(@D)
+	@cd $(@D) && "$(abspath $(NODE_VENV))/bin/npm" ci --ignore-scripts --no-audit --no-fund
 	@touch $@

@@ -11,6 +11,8 @@ from harness.environment import RESP
 from harness.waiting import DEADLINE_SECONDS, stretched
 
 PIPELINE_BATCH = 1000
+# No CLIENT SETINFO. The Python package is tested with redis-py 6 too, which spells that otherwise.
+_ANONYMOUS = {"driver_info": None} if redis.VERSION >= (8,) else {"lib_name": "", "lib_version": ""}
 
 
 class ReplyError(redis.ResponseError):
@@ -56,7 +58,7 @@ class Client:
             encoding="latin-1",
             decode_responses=text,
             socket_timeout=stretched(DEADLINE_SECONDS),
-            driver_info=None,
+            **_ANONYMOUS,
         )
         self._connection.connect()
 
@@ -112,7 +114,7 @@ class Client:
         self.close()
 
     def _write(self, commands):
-        if not self._connection.is_connected:
+        if self._connection._sock is None:
             raise redis.ConnectionError("the connection is closed")
         self._connection.send_packed_command(self._connection.pack_commands(commands))
 
