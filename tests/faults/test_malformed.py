@@ -19,6 +19,20 @@ JUNK = [
     *["#".join("1" * count) for count in (3, 256, 257)],
     *[str(number) for number in (2**31, 2**32, 2**63 - 1, -(2**63), 2**64)],
 ]
+# A mangled time may be near, and the timer would then change the digest between two commands.
+DROP_WHAT_IS_DUE_SOON = """
+    for _, key in ipairs(redis.call('KEYS', '*')) do
+        local _, _, _, expiring, _, window = unpack(redis.pcall('EXZINFO', key))
+        if window and window > 0 and window < 4e9 then
+            redis.call('DEL', key)
+        elseif expiring and expiring > 0 then
+            for _, member in ipairs(redis.call('EXZRANGE', key, 0, -1)) do
+                local seconds = redis.call('EXZTTL', key, 'MEMBERS', 1, member)[1]
+                if seconds >= 0 and seconds < 86400 then redis.call('EXZREM', key, member) end
+            end
+        end
+    end
+"""
 
 
 def mangled(generator):
@@ -75,6 +89,8 @@ def test_malformed_commands_get_one_reply_and_do_no_harm(start_server, seed):
                 assert str(reply).startswith(("ERR ", "WRONGTYPE ")), command
             if failed or not COMMANDS[command[0]].writes:
                 assert after == before, command
+            else:
+                _, after = db.pipeline([("EVAL", DROP_WHAT_IS_DUE_SOON, 0), ("DEBUG", "DIGEST")])
             before, accepted, refused = after, accepted + (not failed), refused + failed
 
         for key in KEYS:

@@ -15,7 +15,7 @@ def test_the_workload_changes_data_with_every_write_command(server, db):
         return db.info("persistence")["rdb_changes_since_last_save"]
 
     effective, sizes = set(), set()
-    for command in Workload(seed=3).take(1500):
+    for command in Workload(seed=3).take(2500):
         before = changes()
         db.reply(*command)
         if changes() > before and command[0] in COMMANDS:

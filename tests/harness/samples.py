@@ -3,11 +3,21 @@
 Each call starts from the keys that `fill` makes. `out` and `none` do not exist.
 """
 
+import re
 from dataclasses import dataclass
 
 import pytest
 
-KEYS = ("a", "b", "solo", "native", "set", "text", "out", "none")
+PLAIN_KEYS = ("a", "b", "solo", "timed")
+BOARDS = ("board", "vacant", "window")
+KEYS = (*PLAIN_KEYS, *BOARDS, "native", "set", "text", "out", "none")
+
+RACE = "DIM points INT DIM seconds LOWER"
+# The first step leaves in the year 2096, so the timer has nothing to do.
+LONG_WINDOW = "WINDOW 4000000000 STEP 1000000000"
+SECOND_STEP = 1_000_000_000_000
+# A deadline in the year 2200, in seconds and in milliseconds.
+FAR, FAR_MS = 7_258_118_400, 7_258_118_400_000
 
 
 def fill(client, prefix=""):
@@ -16,6 +26,15 @@ def fill(client, prefix=""):
             ("EXZADD", f"{prefix}a", "1#1", "ann", "2#2", "bob", "3#3", "cy"),
             ("EXZADD", f"{prefix}b", "2#5", "bob", "4#inf", "dan"),
             ("EXZADD", f"{prefix}solo", "7#7", "eve"),
+            ("EXZADD", f"{prefix}timed", "PXAT", FAR_MS, "1#1", "ann", "2#2", "bob"),
+            ("EXZADD", f"{prefix}timed", "3#3", "cy"),
+            ("EXZCREATE", f"{prefix}board", *RACE.split()),
+            ("EXZADD", f"{prefix}board", "5#61.5", "ann", "5#58", "bob", f"{2**63 - 1}#9", "cy"),
+            ("EXZCREATE", f"{prefix}vacant", *RACE.split()),
+            ("EXZCREATE", f"{prefix}window", *LONG_WINDOW.split(), "DIM", "views", "INT"),
+            ("EXZUPDATE", f"{prefix}window", "ann", "AT", 0, "INCR", 0, 3),
+            ("EXZUPDATE", f"{prefix}window", "ann", "AT", SECOND_STEP, "INCR", 0, 4),
+            ("EXZUPDATE", f"{prefix}window", "bob", "AT", 0, "INCR", 0, 5),
             ("ZADD", f"{prefix}native", 5, "ann"),
             ("SADD", f"{prefix}set", "ann", "cy", "fay"),
             ("SET", f"{prefix}text", "x"),
@@ -28,10 +47,12 @@ class Call:
     text: str
     # The keyspace events, as "event key, event key". A call without any changes nothing.
     sends: str = ""
-    # What the replicas and the AOF get, if not the call itself.
+    # What the replicas and the AOF get, if not the call itself. <time> is any Unix time.
     replicated_as: str = ""
     # The start of the error, for a call that fails.
     error: str = ""
+    # Whether the reply, or what is stored, depends on when the call runs.
+    reads_clock: bool = False
 
     @property
     def words(self):
@@ -53,6 +74,10 @@ class Call:
     def changed_keys(self):
         return {key for _, key in self.events}
 
+    @property
+    def replication_pattern(self):
+        return re.escape(self.replicated_as or self.text).replace("<time>", r"\d{13,16}")
+
     def renamed(self, new_name):
         """The words, with `new_name(key)` for each key."""
         return [new_name(word) if word in KEYS else word for word in self.words]
@@ -64,6 +89,7 @@ class Command:
     arity: int
     kind: str  # "read", "grow" (may need memory), "store" and "move" (grow too) or "shrink"
     numkeys_at: int = 0
+    since: str = "0.1.0"
 
     @property
     def writes(self):
@@ -110,9 +136,9 @@ COMMANDS = {
         Command("EXBZPOPMIN", -3, "shrink"),
         Command("EXBZPOPMAX", -3, "shrink"),
         Command("EXBZMPOP", -5, "shrink", numkeys_at=2),
-        Command("EXZMOVE", -4, "move"),
-        Command("EXBZMOVE", -5, "move"),
-        Command("EXZMOVEMEMBER", -6, "move"),
+        Command("EXZMOVE", -4, "move", since="0.2.0"),
+        Command("EXBZMOVE", -5, "move", since="0.2.0"),
+        Command("EXZMOVEMEMBER", -6, "move", since="0.2.0"),
         Command("EXZRANDMEMBER", -2, "read"),
         Command("EXZSCAN", -3, "read"),
         Command("EXZUNION", -3, "read", numkeys_at=1),
@@ -126,10 +152,27 @@ COMMANDS = {
         Command("EXZPAGE", -4, "read"),
         Command("EXZAROUND", -5, "read"),
         Command("EXZAMONG", -3, "read"),
+        Command("EXZPOSITIONS", -5, "read", since="0.2.0"),
+        Command("EXZCREATE", -4, "grow", since="0.2.0"),
+        Command("EXZINFO", 2, "read", since="0.2.0"),
+        Command("EXZEXPIRE", -6, "grow", since="0.2.0"),
+        Command("EXZPEXPIRE", -6, "grow", since="0.2.0"),
+        Command("EXZEXPIREAT", -6, "grow", since="0.2.0"),
+        Command("EXZPEXPIREAT", -6, "grow", since="0.2.0"),
+        Command("EXZPERSIST", -5, "shrink", since="0.2.0"),
+        Command("EXZTTL", -5, "read", since="0.2.0"),
+        Command("EXZPTTL", -5, "read", since="0.2.0"),
+        Command("EXZEXPIRETIME", -5, "read", since="0.2.0"),
+        Command("EXZPEXPIRETIME", -5, "read", since="0.2.0"),
+        Command("EXZSLIDE", -4, "shrink", since="0.2.0"),
     ]
 }
 
 BAD_SCORE = "ERR score is not a valid format"
+BAD_TIME = "ERR invalid expire time"
+UNFIT = "ERR resulting score does not fit"
+ONLY_INCREMENTS = "ERR a board with a window takes only increments"
+NO_DEADLINES = "ERR a board with a window takes no deadlines"
 
 # A command's first call is its typical one: it succeeds, and changes something if it can.
 CALLS = [
@@ -273,6 +316,169 @@ CALLS = [
     Call("EXZAROUND a bob 1 1 REV TIES SHARED"),
     Call("EXZAMONG a 2 cy ann REV TIES ORDINAL"),
     Call("EXZAMONG a 0"),
+    Call("EXZPOSITIONS a 2 2#2 bob 9#9 zed REV TIES SHARED"),
+    Call("EXZPOSITIONS none 1 2#2 bob TIES ORDINAL"),
+    Call("EXZPOSITIONS a 1 2#2 bob TIES DENSE", error="ERR syntax error"),
+    Call("EXZPOSITIONS a 2 2#2 bob 2 cy", error=BAD_SCORE),
+    # Caps, ranks, ticks and cursors.
+    Call("EXZADD a MAXLEN 3 9#9 new", "exzadd a"),
+    Call("EXZADD a NX MAXLEN 2 9#9 cy", "exzadd a"),
+    Call("EXZADD a INCR MAXLEN 1 1#1 ann", "exzincr a"),
+    Call("EXZADD a MAXLEN 3 0#0 new"),
+    Call("EXZADD a MAXLEN 0 9#9 new", error="ERR MAXLEN"),
+    Call("EXZUPDATE a new MAXLEN 3 SET 0 9", "exzupdate a", "EXZADD a MAXLEN 3 9#0 new"),
+    Call("EXZUPDATE a cy NX MAXLEN 1 SET 0 9", "exzupdate a", "EXZREMRANGEBYRANK a 0 1"),
+    Call("EXZUPDATE a new MAXLEN 3 WITHRANK SET 0 0"),
+    Call("EXZUPDATE a ann WITHRANK REV TIES DENSE SET 0 9", "exzupdate a", "EXZADD a 9#1 ann"),
+    Call(
+        "EXZUPDATE a ann SET 0 TICK SET 1 -TICK",
+        "exzupdate a",
+        "EXZADD a <time>#-<time> ann",
+        reads_clock=True,
+    ),
+    Call("EXZPAGE a 0 2 AFTER 3#3 cy REV"),
+    Call("EXZPAGE a 0 2 AFTER 3 cy", error=BAD_SCORE),
+    # Boards.
+    Call(f"EXZCREATE a CONVERT {RACE}", "exzcreate a"),
+    Call(f"EXZCREATE timed CONVERT {RACE}", "exzcreate timed"),
+    Call(f"EXZCREATE out {RACE}", "exzcreate out"),
+    Call(f"EXZCREATE board {RACE}"),
+    Call(f"EXZCREATE vacant CONVERT {RACE}"),
+    Call(f"EXZCREATE a {RACE}", error="ERR the key is a plain one"),
+    Call(f"EXZCREATE b CONVERT {RACE}", error="ERR cannot convert"),
+    Call(f"EXZCREATE native CONVERT {RACE}", error="WRONGTYPE"),
+    Call("EXZCREATE vacant DIM points", error="ERR the board has another definition"),
+    Call("EXZCREATE out DIM x DIM x", error="ERR invalid definition"),
+    Call("EXZINFO a"),
+    Call("EXZINFO vacant"),
+    Call("EXZINFO window"),
+    Call("EXZINFO none"),
+    Call("EXZINFO text", error="WRONGTYPE"),
+    Call("EXZADD board GT 5#60 ann", "exzadd board"),
+    Call("EXZADD vacant 1#0.1 ann", "exzadd vacant"),
+    Call("EXZADD board GT 5#62 ann"),
+    Call("EXZADD vacant XX 1#1 ann"),
+    Call("EXZADD vacant 1#1 ann 1.5#1 bob", error=BAD_SCORE),
+    Call("EXZINCRBY board 1#0 cy", error=UNFIT),
+    Call(
+        "EXZUPDATE board cy MIN seconds 8.5", "exzupdate board", f"EXZADD board {2**63 - 1}#8.5 cy"
+    ),
+    Call("EXZUPDATE vacant ann INCR points 2", "exzupdate vacant", "EXZADD vacant 2#0 ann"),
+    Call("EXZUPDATE vacant ann SET laps 2", error="ERR unknown dimension"),
+    Call("EXZSCORE board ann DIM seconds"),
+    Call("EXZCOUNT board 5#60 +inf"),
+    Call("EXZRANDMEMBER vacant -2"),
+    Call("EXZSCAN vacant 0"),
+    Call("EXZREM board ann bob cy", "exzrem board"),
+    Call("EXZREMRANGEBYSCORE board -inf +inf", "exzremrangebyscore board"),
+    Call("EXZREMRANGEBYRANK vacant 0 -1"),
+    Call("EXZPOPMAX board 5", "exzpopmax board"),
+    Call("EXZPOPMIN vacant"),
+    Call("EXZMPOP 2 vacant board MAX", "exzpopmax board", "EXZPOPMAX board 1"),
+    Call("EXBZPOPMIN vacant 0.001"),
+    Call("EXZMOVE board vacant MAX COUNT 5", "exzrem board, exzadd vacant"),
+    Call("EXZMOVE vacant out MIN"),
+    Call("EXBZMOVE vacant board MIN 0.001"),
+    Call("EXZMOVEMEMBER board a MEMBERS 1 ann", error=BAD_SCORE),
+    Call("EXZRANGESTORE out board 7 9", "exzrangestore out"),
+    Call("EXZUNIONSTORE out 2 board vacant", "exzunionstore out"),
+    Call("EXZUNIONSTORE out 2 board board", error=UNFIT),
+    Call("EXZINTERSTORE b 2 board vacant", "exzinterstore b"),
+    Call("EXZDIFFSTORE vacant 2 board set", "exzdiffstore vacant"),
+    Call("EXZJOIN vacant 1 vacant", "del vacant"),
+    Call("EXZJOIN out 1 board", error=UNFIT),
+    # Deadlines.
+    Call(
+        "EXZEXPIRE a 900000 MEMBERS 2 ann nobody",
+        "exzexpire a",
+        "EXZPEXPIREAT a <time> MEMBERS 1 ann",
+        reads_clock=True,
+    ),
+    Call("EXZEXPIRE solo 0 MEMBERS 1 eve", "exzexpired solo, del solo", "EXZREM solo eve"),
+    Call("EXZEXPIRE a 900000 XX MEMBERS 1 ann"),
+    Call("EXZEXPIRE a -1 MEMBERS 1 ann", error=BAD_TIME),
+    Call("EXZEXPIRE window 900000 MEMBERS 1 ann", error=NO_DEADLINES),
+    Call(
+        "EXZPEXPIRE timed 900000000 LT MEMBERS 2 ann cy",
+        "exzexpire timed",
+        "EXZPEXPIREAT timed <time> MEMBERS 2 ann cy",
+        reads_clock=True,
+    ),
+    Call("EXZPEXPIRE timed 900000000 GT MEMBERS 2 ann cy"),
+    Call("EXZPEXPIRE none 900000000 MEMBERS 1 ann"),
+    Call(
+        f"EXZEXPIREAT timed {FAR} NX MEMBERS 2 ann cy",
+        "exzexpire timed",
+        f"EXZPEXPIREAT timed {FAR_MS} MEMBERS 1 cy",
+    ),
+    Call("EXZEXPIREAT board 1 MEMBERS 3 ann bob cy", "exzexpired board", "EXZREM board ann bob cy"),
+    Call(f"EXZEXPIREAT vacant {FAR} MEMBERS 1 ann"),
+    Call(f"EXZPEXPIREAT a {FAR_MS} MEMBERS 1 ann", "exzexpire a"),
+    Call(f"EXZPEXPIREAT board {2**47 - 1} MEMBERS 1 ann", "exzexpire board"),
+    Call(f"EXZPEXPIREAT timed {FAR_MS} MEMBERS 1 ann"),
+    Call(f"EXZPEXPIREAT a {2**47} MEMBERS 1 ann", error=BAD_TIME),
+    Call("EXZPERSIST timed MEMBERS 3 ann cy nobody", "exzpersist timed"),
+    Call("EXZPERSIST a MEMBERS 1 ann"),
+    Call("EXZPERSIST window MEMBERS 1 ann", error=NO_DEADLINES),
+    Call("EXZTTL a MEMBERS 2 ann nobody"),
+    Call("EXZTTL timed MEMBERS 1 ann", reads_clock=True),
+    Call("EXZPTTL a MEMBERS 2 ann nobody"),
+    Call("EXZPTTL timed MEMBERS 1 ann", reads_clock=True),
+    Call("EXZEXPIRETIME timed MEMBERS 3 ann cy nobody"),
+    Call("EXZEXPIRETIME window MEMBERS 1 ann"),
+    Call("EXZPEXPIRETIME timed MEMBERS 3 ann cy nobody"),
+    Call("EXZPEXPIRETIME none MEMBERS 1 ann"),
+    Call(
+        "EXZADD solo EX 900000 7#7 eve",
+        "exzadd solo",
+        "EXZADD solo PXAT <time> 7#7 eve",
+        reads_clock=True,
+    ),
+    Call(
+        f"EXZADD a NX MAXLEN 3 EXAT {FAR} 9#9 new",
+        "exzadd a",
+        f"EXZADD a NX MAXLEN 3 PXAT {FAR_MS} 9#9 new",
+    ),
+    Call(f"EXZADD a INCR PXAT {FAR_MS} 1#1 ann", "exzincr a", f"EXZADD a PXAT {FAR_MS} 2#2 ann"),
+    Call(f"EXZADD timed PXAT {FAR_MS} 1#1 ann"),
+    Call("EXZADD solo NX PX 900000000 9#9 eve"),
+    Call("EXZADD out EX 900000 PX 900000000 1 ann", error="ERR syntax error"),
+    Call(
+        "EXZUPDATE board ann PX 900000000 SET points 5",
+        "exzupdate board",
+        "EXZADD board PXAT <time> 5#61.5 ann",
+        reads_clock=True,
+    ),
+    Call("EXZMOVE timed out MIN", "exzrem timed, exzadd out"),
+    Call("EXZMOVEMEMBER a timed MEMBERS 1 ann", "exzrem a, exzadd timed"),
+    # Windows.
+    Call(f"EXZCREATE out {LONG_WINDOW} DIM views INT", "exzcreate out"),
+    Call(f"EXZCREATE solo CONVERT AT 5 {LONG_WINDOW} DIM x INT DIM y INT LOWER", "exzcreate solo"),
+    Call(f"EXZCREATE window {LONG_WINDOW} DIM views INT"),
+    Call(f"EXZCREATE timed CONVERT {LONG_WINDOW} DIM x INT DIM y INT", error=NO_DEADLINES),
+    Call("EXZCREATE out WINDOW 10 STEP 3 DIM views INT", error="ERR invalid definition"),
+    Call("EXZINCRBY window 2 ann", "exzincr window", "EXZUPDATE window ann AT <time> INCR 0 2"),
+    Call(
+        "EXZADD window INCR MAXLEN 2 9 new",
+        "exzincr window",
+        "EXZUPDATE window new MAXLEN 2 AT <time> INCR 0 9",
+    ),
+    Call("EXZADD window 9 new", error=ONLY_INCREMENTS),
+    Call(
+        "EXZUPDATE window cy AT 7 INCR views 2",
+        "exzupdate window",
+        "EXZUPDATE window cy AT 7 INCR 0 2",
+    ),
+    Call("EXZUPDATE window ann SET views 2", error=ONLY_INCREMENTS),
+    Call(f"EXZUPDATE window ann AT {2**47 - 1} INCR views 2", error="ERR AT is out of range"),
+    Call("EXZUPDATE board ann AT 7 INCR points 2", error="ERR AT needs"),
+    Call("EXZREM window ann bob", "exzrem window"),
+    Call("EXZMOVE window out MAX", "exzrem window, exzadd out"),
+    Call("EXZUNIONSTORE window 1 window", "exzunionstore window"),
+    Call(f"EXZSLIDE window {SECOND_STEP} ann bob nobody", "exzslid window"),
+    Call("EXZSLIDE window 0 ann"),
+    Call(f"EXZSLIDE none {SECOND_STEP} ann"),
+    Call(f"EXZSLIDE board {SECOND_STEP} ann", error="ERR EXZSLIDE needs"),
 ]
 
 GOOD_CALLS = [call for call in CALLS if not call.error]

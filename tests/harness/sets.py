@@ -2,6 +2,8 @@
 
 import pytest
 
+from harness.client import as_dict
+
 SMALL, LARGE = 10, 3000
 
 both_encodings = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["small", "large"])
@@ -23,17 +25,25 @@ def rows(client, key):
     return client("EXZRANGE", key, 0, -1, "WITHSCORES")
 
 
+def _place(score, dimensions):
+    return [
+        (int if kind == "int" else float)(number) * (-1 if direction == "lower" else 1)
+        for number, (_, kind, direction) in zip(score.split("#"), dimensions, strict=True)
+    ]
+
+
 def assert_sound(client, key):
     """The key is in order, and its ranks and scores agree with that order. Takes a text client."""
     flat = rows(client, key)
     members, scores = flat[::2], flat[1::2]
+    dimensions = as_dict(client("EXZINFO", key))["dimensions"]
     entries = [
-        ([float(number) for number in score.split("#")], member)
-        for score, member in zip(scores, members, strict=True)
+        (_place(score, dimensions), member) for score, member in zip(scores, members, strict=True)
     ]
     assert entries == sorted(entries)
     assert not any("nan" in score for score in scores)
-    assert client("EXZCARD", key) == len(members) > 0
-    assert client("EXZMSCORE", key, *members) == scores
+    assert client("EXZCARD", key) == len(members)
+    assert members or dimensions[0][0], "only a board may be empty"
+    assert client("EXZMSCORE", key, *members, "no such member") == [*scores, None]
     ranks = client.pipeline(("EXZRANK", key, member) for member in members)
     assert ranks == list(range(len(members)))

@@ -4,7 +4,8 @@ import itertools
 import random
 import threading
 
-from harness.client import ReplyError
+from harness.client import ReplyError, as_dict
+from harness.samples import FAR, FAR_MS, LONG_WINDOW, SECOND_STEP
 from harness.waiting import wait_until
 
 # Three keys of each width, so that they can be combined.
@@ -18,11 +19,15 @@ MEMBERS = [
     *(f"player:{number}" for number in range(500)),
 ]
 AWKWARD_NUMBERS = ["0.1", "-0", "inf", "-inf", "5e-324", "1.7976931348623157e308", "0x1.8p1"]
+# Far enough from the ends of 64 bits that no increment overflows.
+LARGE_INTEGERS = [2**53 + 1, -(2**53) - 1, 2**63 - 2**32, 2**32 - 2**63]
+DEFINITION = ("DIM", "points", "INT", "DIM", "seconds", "LOWER", "DIM", "at", "INT", "LOWER")
 
 
 class Workload:
     """An endless iterator of commands on keys that start with `prefix`. The keys keep crossing
-    between the small and the large encoding. Without `clock`, the result depends only on `seed`."""
+    between the small and the large encoding. Without `clock`, the result depends only on `seed`.
+    Deadlines and the ends of steps are so distant that the timer changes nothing."""
 
     def __init__(self, seed, *, prefix="", clock=True):
         self._random = random.Random(seed)
@@ -30,6 +35,8 @@ class Workload:
         self._clock = clock
         makers = [self._add_many, self._add, self._update, self._remove, self._pop, self._store]
         makers += [self._add_many, self._move, self._store_from_set]
+        makers += [self._add_many, self._board, self._board, self._convert, self._window]
+        makers += [self._deadlines]
         self._commands = itertools.chain.from_iterable(
             self._pick(*makers)(self._pick(*WIDTHS)) for _ in itertools.count()
         )
@@ -55,13 +62,14 @@ class Workload:
     def _add(self, width):
         key, pair = self._key(width), (self._score(width), self._member())
         options = self._pick("", "NX", "XX CH", "GT", "LT CH", "INCR", "XX GT INCR").split()
+        options += self._pick((), (), ("MAXLEN", 200))
         yield self._pick(("EXZADD", key, *options, *pair), ("EXZINCRBY", key, *pair))
 
     def _update(self, width):
         words = [*self._pick("", "", "NX", "XX", "GT", "LT").split(), "DIMS", width]
         for dimension in self._random.sample(range(width), min(width, 2)):
             stamp = self._clock and self._random.random() < 0.3
-            value = self._pick("NOW", "-NOW") if stamp else self._number()
+            value = self._pick("NOW", "-NOW", "TICK", "-TICK") if stamp else self._number()
             words += [self._pick("INCR", "SET", "MAX", "MIN"), dimension, value]
         yield "EXZUPDATE", self._key(width), self._member(), *words
 
@@ -120,6 +128,83 @@ class Workload:
             ("EXZRANGESTORE", out, first, 2, 200, *self._pick("", "REV", "BYSCORE").split()),
             ("EXZJOIN", f"{self._prefix}joined", 2, first, self._key(1)),
         )
+
+    def _board(self, _width):
+        key, other = (f"{self._prefix}board:{self._random.randrange(3)}" for _ in range(2))
+        members, end = self._random.sample(MEMBERS, self._pick(5, 150)), self._pick("MIN", "MAX")
+        pairs = [word for member in members for word in (self._board_score(), member)]
+        cap = self._pick((), ("MAXLEN", self._pick(3, 140)))
+        terms = (*self._pick("", "NX", "GT").split(), *cap, *self._pick((), self._expiration()))
+        stamp = "TICK" if self._clock else self._random.randrange(2**60)
+        changes = ("INCR", "points", 2, "MIN", "seconds", 0.1, "SET", "at", stamp)
+        yield "EXZCREATE", key, *DEFINITION
+        yield "EXZCREATE", other, *DEFINITION
+        yield "EXZADD", key, *terms, *pairs
+        yield "EXZUPDATE", other, members[0], *terms, "WITHRANK", "REV", *changes
+        yield self._pick(
+            ("EXZREMRANGEBYSCORE", key, "-inf", self._pick("+inf", "1#0.5")),
+            ("EXZMOVE", key, other, end, "COUNT", 70),
+            ("EXZUNIONSTORE", other, 2, key, other, "AGGREGATE", end),
+            ("EXZDIFFSTORE", other, 2, other, key),
+        )
+
+    def _convert(self, _width):
+        key = f"{self._prefix}converted"
+        yield "DEL", key
+        yield "EXZADD", key, *self._expiration(), "1#0.5#3", self._member(), "1#2#3", "second"
+        yield "EXZCREATE", key, "CONVERT", *DEFINITION
+
+    def _window(self, _width):
+        key, members = f"{self._prefix}window", self._random.sample(MEMBERS[:8], 3)
+        yield (
+            "EXZCREATE",
+            key,
+            *LONG_WINDOW.split(),
+            "DIM",
+            "up",
+            "INT",
+            "DIM",
+            "down",
+            "INT",
+            "LOWER",
+        )
+        for member in members[:2]:
+            at, amount = self._pick(0, SECOND_STEP), self._random.randint(-3, 5)
+            yield "EXZUPDATE", key, member, "AT", at, "INCR", self._pick("up", "down"), amount
+        yield self._pick(
+            ("EXZADD", key, "INCR", "MAXLEN", 6, "1#2", members[0]),
+            ("EXZSLIDE", key, SECOND_STEP, *members),
+            ("EXZREM", key, members[2]),
+        )
+
+    def _deadlines(self, width):
+        # The other keys get deadlines only by moves, so that some keep TairZset's layout.
+        key, members = f"{self._prefix}{width}d:0", self._random.sample(MEMBERS, 30)
+        named = ("MEMBERS", len(members), *members)
+        unit, time = self._expiration()
+        command = {"EX": "EXPIRE", "PX": "PEXPIRE", "EXAT": "EXPIREAT", "PXAT": "PEXPIREAT"}[unit]
+        yield "EXZADD", key, *self._expiration(), self._score(width), members[0]
+        yield (
+            f"EXZ{command}",
+            key,
+            time,
+            *self._pick("", "", "NX", "XX", "GT", "LT").split(),
+            *named,
+        )
+        yield self._pick(
+            ("EXZPERSIST", key, "MEMBERS", 10, *members[:10]),
+            ("EXZPEXPIREAT", key, 1, "MEMBERS", 3, *members[:3]),  # Removes them at once.
+        )
+
+    def _expiration(self):
+        later = self._random.randrange(1000)
+        absolute = [("EXAT", FAR + later), ("PXAT", FAR_MS + later)]
+        relative = [("EX", 10**6 + later), ("PX", 10**9 + later)]
+        return self._pick(*absolute, *(relative if self._clock else ()))
+
+    def _board_score(self):
+        points, at = (self._pick(0, 1, 2, -1, self._pick(*LARGE_INTEGERS)) for _ in range(2))
+        return f"{points}#{self._pick(0, 0.1, 61.5, -3, 1e300)}#{at}"
 
     def _key(self, width):
         return f"{self._prefix}{width}d:{self._random.randrange(3)}"
@@ -194,13 +279,20 @@ class Writer:
 
 
 def contents(server, pattern="*"):
-    """Each key's rows, with the dense ranks that a reload has to work out anew."""
+    """Each key's definition, deadlines and rows, with dense ranks that a reload works out anew."""
     with server.client(protocol=2, text=True) as client:
 
         def read(key):
             if client("TYPE", key) == "set":
                 return sorted(client("SMEMBERS", key))
-            return client("EXZPAGE", key, 0, 2**32, "TIES", "DENSE")
+            info, rows = (
+                as_dict(client("EXZINFO", key)),
+                client("EXZPAGE", key, 0, 2**32, "TIES", "DENSE"),
+            )
+            if not info["expiring"]:
+                return info, rows
+            members = [member for _, member, _ in rows]
+            return info, rows, client("EXZPEXPIRETIME", key, "MEMBERS", len(members), *members)
 
         return {key: read(key) for key in client("KEYS", pattern)}
 

@@ -97,10 +97,11 @@ def test_docs(db, command):
     assert docs["summary"]
     assert "O(" in docs["complexity"]
     assert docs["module"] == "exzset"
-    assert docs["since"] == ("0.2.0" if command.kind == "move" else "0.1.0")
+    assert docs["since"] == command.since
     arguments = list(leaves_and_groups(docs["arguments"]))
     ((*_, key_specs, _),) = db("COMMAND", "INFO", command.name)
     keys = [argument["key_spec_index"] for argument in arguments if argument["type"] == "key"]
     assert keys == list(range(len(key_specs))) != []
     words = {word for call in GOOD_CALLS if call.command == command for word in call.words[1:]}
+    words -= {"TICK", "-TICK"}  # Values, not options.
     assert set(filter(str.isupper, words)) <= {argument.get("token") for argument in arguments}

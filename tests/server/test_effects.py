@@ -1,10 +1,12 @@
 """A write that changes something tells everyone who should know. Any other call tells no one."""
 
+import re
+
 import pytest
 
 from harness import ReplyError, Server, follow, wait_for_sync
 from harness.observers import AppendedCommands, Events, Tracking, Watches, block
-from harness.samples import CALLS, KEYS, TYPICAL_CALLS, each_call, fill
+from harness.samples import CALLS, KEYS, PLAIN_KEYS, TYPICAL_CALLS, each_call, fill
 
 READS = [call for call in TYPICAL_CALLS if not call.command.writes]
 WRITES = [call for call in TYPICAL_CALLS if call.command.writes]
@@ -56,7 +58,7 @@ def test_effects(server, replica, db, call):
     assert events.take() == call.events
     assert watches.tripped() == call.changed_keys
     assert tracking.invalidated() == call.changed_keys
-    assert aof.commands() == ([call.replicated_as or call.text] if changed else [])
+    assert re.fullmatch(call.replication_pattern if changed else "", "\n".join(aof.commands()))
     new_offset, new_unsaved = counters(server)
     assert (new_offset > offset, new_unsaved > unsaved) == (changed, changed)
     wait_for_sync(replica, server)
@@ -124,7 +126,7 @@ def test_del_is_in_the_generic_class(server, db):
 @each_call(READS)
 def test_a_read_starts_tracking_its_keys(server, db, call):
     tracking = Tracking(server, call.words)
-    for key in ("a", "b", "solo"):
+    for key in PLAIN_KEYS:
         db("EXZADD", key, "0#0", "new")
     assert tracking.invalidated() == set(call.keys)
 

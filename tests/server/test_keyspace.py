@@ -4,7 +4,7 @@ import pytest
 
 from harness import payload, wait_until
 from harness.observers import Events
-from harness.samples import GOOD_CALLS, TYPICAL_CALLS, each_call, fill
+from harness.samples import BOARDS, GOOD_CALLS, PLAIN_KEYS, TYPICAL_CALLS, each_call, fill
 from harness.sets import LARGE, add_members, assert_sound, both_encodings, rows
 
 STORES = [call for call in TYPICAL_CALLS if call.command.kind == "store"]
@@ -19,7 +19,7 @@ def test_type_and_scan_by_type(db):
     fill(db)
     assert db("TYPE", "a") == "tairzset_"
     cursor, keys = db("SCAN", 0, "COUNT", 1000, "TYPE", "tairzset_")
-    assert (cursor, sorted(keys)) == ("0", ["a", "b", "solo"])
+    assert (cursor, sorted(keys)) == ("0", sorted(PLAIN_KEYS + BOARDS))
 
 
 def test_native_commands_refuse_our_keys(db):
@@ -111,9 +111,10 @@ def test_the_digest_ignores_how_a_set_came_about(db):
 @each_call([call for call in TYPICAL_CALLS if call.command.kind in ("grow", "move", "shrink")])
 def test_a_write_keeps_the_ttl(db, call):
     fill(db)
-    db("PEXPIRE", "a", HOUR_MS)
+    _, key = call.events[0]
+    db("PEXPIRE", key, HOUR_MS)
     db(*call.words)
-    assert db("PTTL", "a") > 0
+    assert db("PTTL", key) > 0
 
 
 def test_the_ttl_survives_changes_of_encoding(db):

@@ -3,11 +3,17 @@
 from harness.samples import CALLS, each_call, fill
 
 
-def outcome(server, db, run):
+def outcome(server, db, call, run):
     db("FLUSHALL")
     fill(db)
-    reply = run()
+    before, reply = server.digest(), run()
+    if call.reads_clock:
+        return type(reply), server.digest() != before
     return str(reply) if isinstance(reply, Exception) else reply, server.digest()
+
+
+def outcome_alone(server, db, call):
+    return outcome(server, db, call, lambda: db.reply(*call.words))
 
 
 @each_call(CALLS)
@@ -17,7 +23,7 @@ def test_in_multi(server, db, call):
         (reply,) = db("EXEC")
         return reply
 
-    assert outcome(server, db, in_multi) == outcome(server, db, lambda: db.reply(*call.words))
+    assert outcome(server, db, call, in_multi) == outcome_alone(server, db, call)
 
 
 @each_call(CALLS)
@@ -26,4 +32,4 @@ def test_in_a_script(server, db, call):
         script = "return redis.pcall(unpack(ARGV))"
         return db.reply("EVAL", script, len(call.keys), *call.keys, *call.words)
 
-    assert outcome(server, db, in_script) == outcome(server, db, lambda: db.reply(*call.words))
+    assert outcome(server, db, call, in_script) == outcome_alone(server, db, call)
