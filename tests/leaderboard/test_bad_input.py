@@ -98,7 +98,6 @@ def test_a_stamp_cannot_be_incremented(wire):
         ({"name": "a:exzset-shards:0/1"}, ValueError, "reserved for a shard"),
         ({"keep": 0}, ValueError, "keep must be at least 1"),
         ({"keep": 5, "shards": 2}, ValueError, "keep needs one shard"),
-        ({"keep": 5, "lowest_first": True}, ValueError, "does not go with lowest_first"),
         ({"member_ttl": 0}, ValueError, "member_ttl must be above 0"),
         ({"board_ttl": "1"}, TypeError, "board_ttl must be an int"),
     ],

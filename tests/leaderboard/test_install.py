@@ -24,14 +24,26 @@ print(importlib.metadata.requires("exzset"))
 
 # Under --strict, an ignore that is not needed is an error too.
 TYPED_PROGRAM = """
+from decimal import Decimal
 from typing import assert_type
+import redis.asyncio, valkey.asyncio
 from exzset import AsyncLeaderboard, Entry, Leaderboard
+
+async def connect() -> None:
+    for client in (redis.Redis(), redis.RedisCluster(), valkey.Valkey()):
+        assert_type(Leaderboard.open(client, "b"), Leaderboard)
+    for twin in (redis.asyncio.Redis(), redis.asyncio.RedisCluster(), valkey.asyncio.Valkey()):
+        assert_type(await AsyncLeaderboard.open(twin, "b"), AsyncLeaderboard)
+    Leaderboard(redis.asyncio.Redis(), "b", [])  # type: ignore[arg-type]
+    AsyncLeaderboard(redis.Redis(), "b", [])  # type: ignore[arg-type]
 
 async def use(board: Leaderboard, twin: AsyncLeaderboard) -> None:
     assert_type(board.get("ann"), Entry | None)
     assert_type(board.submit("ann", points=1), bool)
     assert_type(await twin.page(2, size=5), list[Entry])
     board.submit_many({"ann": {"points": 1}})
+    board.submit(7, points=Decimal(1))
+    board.submit_many([(e.member, e.scores) for e in board])
     board.page("2")  # type: ignore[arg-type]
     await twin.submit("ann", points="1")  # type: ignore[arg-type]
 """

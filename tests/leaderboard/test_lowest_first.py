@@ -61,3 +61,16 @@ def test_the_earlier_stamp_leads(open_board, client):
     assert board.increment("zed", points=0)["reached"] == 1234
     assert members(board) == ["zed", "ann"]
     assert int(client("EXZSCORE", NAME, "ann", "DIM", 1)) > 1234
+
+
+@pytest.mark.parametrize("board_ttl", [None, 1000])
+def test_keep_keeps_the_lowest(open_board, client, board_ttl):
+    board = open_board(lowest_first=True, keep=2, board_ttl=board_ttl)
+    board.submit_many({"ann": race(1), "bob": race(2), "cy": race(3)})
+    assert members(board) == ["ann", "bob"]
+    assert board.submit("dee", **race(3)) is False
+    assert board.increment("dee", points=3) == {}
+    assert board.submit_ranked("dee", **race(3)) == Placement(False, None, None, {})
+    assert board.submit_ranked("eve", **race(0)) == Placement(True, 1, None, race(0))
+    assert members(board) == ["eve", "ann"]
+    assert (client("TTL", NAME) > 500) == bool(board_ttl)

@@ -46,8 +46,13 @@ def shard_lifetimes(cluster, name):
     return [cluster.owner(key_slot(key)).admin("TTL", key) for key in keys]
 
 
-def test_what_decides_a_write_does_not_come_from_a_lagging_replica(replicated, connect, name):
-    boards = connect(replicated, **FROM_REPLICAS)
+@pytest.mark.parametrize(
+    "settings",
+    [FROM_REPLICAS, {"library": "valkey", "read_from_replicas": True}],
+    ids=["redis", "valkey"],
+)
+def test_no_write_goes_by_a_lagging_replica(replicated, connect, name, settings):
+    boards = connect(replicated, **settings)
     kept, dated, renewed = (boards(name=f"{name}:{n}", shards=4) for n in range(3))
     for board in (kept, dated, renewed):
         board.submit(ONE_PER_SHARD[0], **race(1))
@@ -59,6 +64,7 @@ def test_what_decides_a_write_does_not_come_from_a_lagging_replica(replicated, c
             board.submit(ONE_PER_SHARD[1], **race(1))
             board.increment(ONE_PER_SHARD[2], points=1)
             board.submit_many({ONE_PER_SHARD[3]: race(1)})
+        assert kept.ttl() is None
         assert shard_lifetimes(replicated, kept.name) == [-1] * 4
         assert all(500 < left <= 1000 for left in shard_lifetimes(replicated, dated.name))
 

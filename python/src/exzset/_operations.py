@@ -43,16 +43,16 @@ class Operations:
 
     def submit(self, member: Member, /, **scores: Number) -> Plan[bool]:
         """Stores a result unless the member has one as good. Returns whether it was stored."""
-        write = self._writer.update(
-            member_bytes(member), self._replacement(scores), self._order.if_better
-        )
-        return (yield from write) is not None
+        changes, if_better = self._replacement(scores), (self._order.if_better,)
+        return (
+            yield from self._writer.update(member_bytes(member), changes, if_better)
+        ) is not None
 
     def submit_ranked(self, member: Member, /, **scores: Number) -> Plan[Placement]:
         """`submit` that also tells the member's rank before and after."""
         name, order = member_bytes(member), self._order
         options = (order.if_better, "WITHRANK", *order.ranking(self.ties))
-        write = self._writer.update(name, self._replacement(scores), *options)
+        write = self._writer.update(name, self._replacement(scores), options)
         if isinstance(self._reader, KeyReader):
             stored, score, *ranks = yield from write
         else:

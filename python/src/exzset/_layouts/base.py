@@ -6,7 +6,7 @@ from typing import Any
 
 from redis.crc import key_slot
 
-from .._plan import Plan, Round, T, ask
+from .._plan import Fresh, Plan, Round, T, ask
 from .._schema import Schema
 
 
@@ -63,7 +63,8 @@ class Layout(ABC):
 
     def ttl(self) -> Plan[float | None]:
         marker = [self.marker] if self.marker else []
-        lifetimes: list[int] = yield [("PTTL", key) for key in [*self.keys, *marker]]
+        # Callers go by this to decide whether to set an expiry.
+        lifetimes: list[int] = yield Fresh(("PTTL", key) for key in [*self.keys, *marker])
         if -1 in lifetimes[: self.shards] or max(lifetimes) < 0:
             return None
         return max(lifetimes) / 1000

@@ -70,7 +70,7 @@ class PlainLayout(Layout):
     def _with_dims(self, commands: Round) -> Round:
         dims = ("DIMS", self.schema.width)
         creating = [(*c[:3], *dims, *c[3:]) if c[0] == "EXZUPDATE" else c for c in commands]
-        return Once(creating) if isinstance(commands, Once) else creating
+        return type(commands)(creating) if isinstance(commands, Once) else creating
 
     def _create(self, commands: Round, lifetime: int | None) -> Plan[list[Any]]:
         """A new key gets its expiry in one transaction, for the caller may stop at any time."""
