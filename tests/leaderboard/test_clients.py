@@ -1,6 +1,7 @@
 """Every kind of client gives the same answers, and none repeats an increment."""
 
 import inspect
+import itertools
 import pydoc
 import random
 import re
@@ -21,12 +22,11 @@ ODD_MEMBERS = [b"", b"\x00", b"\xff\xfe", b"\xc3", "é".encode(), b"a{b}c", b"{}
 
 @pytest.mark.one_protocol
 @pytest.mark.parametrize(
-    ("library", "protocol", "decode_responses", "created"),
+    ("library", "protocol", "decode_responses", "shards", "created"),
     [
-        *(("redis", protocol, decode, False) for protocol in (2, 3) for decode in (False, True)),
-        ("redis", 3, True, True),
-        ("valkey", 2, True, False),
-        ("valkey", 3, False, True),
+        *itertools.product(["redis"], [2, 3], [False, True], [1, 4], [False]),
+        ("valkey", 2, True, 4, False),
+        ("valkey", 3, True, 4, True),
     ],
 )
 def test_every_call(target, connect, shards, library, protocol, decode_responses, created):

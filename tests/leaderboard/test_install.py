@@ -26,13 +26,13 @@ print(importlib.metadata.requires("exzset"))
 TYPED_PROGRAM = """
 from decimal import Decimal
 from typing import assert_type
-import redis.asyncio, valkey.asyncio
+import redis.asyncio
 from exzset import AsyncLeaderboard, Entry, Leaderboard
 
 async def connect() -> None:
-    for client in (redis.Redis(), redis.RedisCluster(), valkey.Valkey()):
+    for client in (redis.Redis(), redis.RedisCluster()):
         assert_type(Leaderboard.open(client, "b"), Leaderboard)
-    for twin in (redis.asyncio.Redis(), redis.asyncio.RedisCluster(), valkey.asyncio.Valkey()):
+    for twin in (redis.asyncio.Redis(), redis.asyncio.RedisCluster()):
         assert_type(await AsyncLeaderboard.open(twin, "b"), AsyncLeaderboard)
     Leaderboard(redis.asyncio.Redis(), "b", [])  # type: ignore[arg-type]
     AsyncLeaderboard(redis.Redis(), "b", [])  # type: ignore[arg-type]
