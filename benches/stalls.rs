@@ -4,6 +4,7 @@
 //! One process hashes alike throughout, so every pass does the same work at the same write. The
 //! least time of each write over the passes is then its own cost, without what the system added.
 
+use std::fmt::Write;
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
@@ -19,12 +20,20 @@ fn timed(least: &mut Duration, write: impl FnOnce()) {
     *least = start.elapsed().min(*least);
 }
 
+/// Reuses the buffer. `format!` grows a new one, which under glibc can leave a chunk in the fast
+/// bins each time, and the set's next large allocation would be charged for merging them all.
+fn rename(member: &mut String, number: usize) {
+    member.clear();
+    write!(member, "player:{number:09}").expect("a string takes any text");
+}
+
 fn main() {
     let members = std::env::args().find_map(|word| word.parse().ok());
     let members = members.map_or(MEMBERS, NonZeroUsize::get);
     let (mut adds, mut removals) = (vec![Duration::MAX; members], vec![Duration::MAX; members]);
     let mut leaving: Vec<usize> = (0..members).collect();
     fastrand::Rng::with_seed(1).shuffle(&mut leaving);
+    let mut member = String::new();
     for pass in 1..=PASSES {
         eprintln!("stalls: pass {pass} of {PASSES}");
         let (mut set, mut rng) = (ZSet::new(3), fastrand::Rng::with_seed(2));
@@ -32,11 +41,11 @@ fn main() {
             let score = PackedBuf::from_iter(
                 [100, 1_000_000, 100_000].map(|end| nan_to_zero(rng.u32(..end).into())),
             );
-            let member = format!("player:{number:09}");
+            rename(&mut member, number);
             timed(least, || _ = set.insert(Member::new(member.as_bytes()), score.get()));
         }
-        for (number, least) in leaving.iter().zip(&mut removals) {
-            let member = format!("player:{number:09}");
+        for (&number, least) in leaving.iter().zip(&mut removals) {
+            rename(&mut member, number);
             timed(least, || assert!(set.remove(Member::new(member.as_bytes()))));
         }
     }
