@@ -157,7 +157,7 @@ impl Pair {
         let (mut writes, mut expected, mut written) = (Writes::default(), Vec::new(), Vec::new());
         for _ in 0..inserts {
             let (score, member) = (self.random_score(), self.random_member(universe));
-            writes.push(Entry { score: score.pack().get(), member: &member });
+            writes.push(Member::new(&member), score.pack().get());
             expected.push(self.insert_into_model(score, member));
         }
         self.set.insert_all(&writes, |_, _| true, |_, outcome| written.push(outcome));
