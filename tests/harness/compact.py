@@ -2,7 +2,7 @@
 
 import io
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from harness import payload
 
@@ -14,6 +14,8 @@ VERSION = 1
 RUN_BYTES = 32 * 1024
 MOST_SHARED = 255
 MOST_DIGITS = 19
+DEFINITION, DEADLINES, WINDOW = 1, 2, 4
+INT, LOWER = 1, 2
 _DIGITS = b"0123456789"
 _WORDS = 2**64
 
@@ -24,14 +26,17 @@ def token(flag: bool, number: int) -> bytes:
     return bytes([*(group | 128 for group in groups[:-1]), groups[-1]])
 
 
-def runs(entries: Sequence[Entry], run_bytes: int = RUN_BYTES) -> list[bytes]:
-    """The entries in the order given, which should be highest first."""
+def runs(
+    entries: Sequence[Entry], run_bytes: int = RUN_BYTES, integers: Container[int] = ()
+) -> list[bytes]:
+    """The entries in the order given, which should be highest first. `integers` has the numbers
+    of the INT dimensions."""
     written: list[bytearray] = []
     for name, score in entries:
         if not written or len(written[-1]) >= run_bytes:
             written.append(bytearray())
             old_name, old_words = b"", [(False, 0)] * len(score)
-        words = [_word(value) for value in score]
+        words = [_word(value, place in integers) for place, value in enumerate(score)]
         for place, (flag, word) in enumerate(words):
             change = _signed(word - _base(old_words, words[:place], flag))
             written[-1] += token(flag, 2 * change if change >= 0 else -2 * change - 1)
@@ -53,6 +58,38 @@ def body(entries: Sequence[Entry], run_bytes: int = RUN_BYTES, **overrides: int)
     return frame(runs(entries, run_bytes), **true_fields | overrides)
 
 
+def with_parts(
+    entries: Sequence[Entry] = (),
+    *,
+    definition: Sequence[tuple[bytes, int]] = (),
+    deadlines: Sequence[Entry] | None = None,
+    window: tuple[int, int, Sequence[tuple[int, Sequence[Entry]]]] | None = None,
+    dimensions: int = 0,
+    parts: int = 0,
+) -> bytes:
+    """A value with more than members. `definition` has names and flags, and `window` its length,
+    that of a step, and each step's start and sums. `dimensions` and `parts` override the truth."""
+    integers = [place for place, (_, flags) in enumerate(definition) if flags & INT]
+    present = {DEFINITION: definition, DEADLINES: deadlines is not None, WINDOW: window}
+    parts = parts or sum(bit for bit, part in present.items() if part)
+    dimensions = dimensions or len(definition or entries[0][1])
+    fields = list(map(payload.unsigned, (0, VERSION, dimensions, parts)))
+    for name, flags in definition:
+        fields += [payload.unsigned(flags), payload.string(name)]
+    if window:
+        *lengths, steps = window
+        fields += map(payload.unsigned, (*lengths, len(steps)))
+        for start, sums in steps:
+            fields += [payload.unsigned(start), *_set_fields(sums, integers)]
+    else:
+        fields += _set_fields(entries, integers)
+    return payload.value(fields + ([] if deadlines is None else _set_fields(deadlines)))
+
+
+def _set_fields(entries: Sequence[Entry], integers: Container[int] = ()) -> list[bytes]:
+    return [payload.unsigned(len(entries)), *map(payload.string, runs(entries, integers=integers))]
+
+
 def parse(dumped: bytes) -> list[Entry]:
     """Reads a DUMP reply. The server needs `rdbcompression no`."""
     reader = payload.Reader(dumped)
@@ -66,8 +103,8 @@ def parse(dumped: bytes) -> list[Entry]:
     return entries
 
 
-def _word(value: float) -> Word:
-    if abs(value) < 2**47 and value == int(value):
+def _word(value: float, is_integer: bool) -> Word:
+    if (is_integer or abs(value) < 2**47) and value == int(value):
         return False, int(value) % _WORDS
     return True, int.from_bytes(struct.pack("<d", value), "little")
 
