@@ -20,6 +20,8 @@ def blocks(page, kind):
 def shown(reply):
     if isinstance(reply, ReplyError):
         return f"(error) {reply}"
+    if isinstance(reply, dict):
+        return shown([word for pair in reply.items() for word in pair])
     if isinstance(reply, list):
         return f"[{', '.join(map(shown, reply))}]"
     return "nil" if reply is None else json.dumps(reply)
