@@ -44,7 +44,7 @@ def main_thread_clock(server: Any) -> int:
 class Contender:
     def __init__(self, server: Server, connection: socket.socket) -> None:
         self.native = server.module is None
-        self._server = server
+        self.server = server
         self._connection = connection
 
     def call(self, name: str, *arguments: str | int) -> Any:
@@ -56,7 +56,7 @@ class Contender:
 
     def file_bytes(self) -> int:
         """The size of the RDB file that was last saved."""
-        return (self._server.directory / "dump.rdb").stat().st_size
+        return (self.server.directory / "dump.rdb").stat().st_size
 
     def info(self, section: str) -> dict[str, Any]:
         return dict(self._admin.info(section))
@@ -69,9 +69,9 @@ class Contender:
     def run(self, batch: Batch) -> int:
         """The nanoseconds of CPU that a batch took."""
         payload = batch.payload(self.native)
-        start = main_thread_clock(self._server)
+        start = main_thread_clock(self.server)
         self._pipeline(payload, None)
-        spent = main_thread_clock(self._server) - start
+        spent = main_thread_clock(self.server) - start
         self._refuse_errors()
         return spent
 
@@ -83,7 +83,7 @@ class Contender:
 
     @property
     def _admin(self) -> Any:
-        return self._server.admin
+        return self.server.admin
 
     def _pipeline(self, payload: bytes, keep: list[bytes] | None) -> None:
         # Writing and reading at once keeps replies from piling up in the server.
@@ -93,7 +93,7 @@ class Contender:
         while not tail.endswith(_END + b"\r\n"):
             chunk = self._connection.recv(1 << 18)
             if not chunk:
-                raise BenchmarkError(f"the server hung up:\n{self._server.crash_report}")
+                raise BenchmarkError(f"the server hung up:\n{self.server.crash_report}")
             tail = tail[-32:] + chunk[-32:]
             if keep is not None:
                 keep.append(chunk)

@@ -55,9 +55,10 @@ def by_workload(results: Iterable[Result]) -> dict[str, list[Result]]:
 
 
 def _lists(results: Sequence[Result]) -> list[str]:
-    others = [name for name in results[0].figures if name != MODULE]
     tables = []
     for workload, group in by_workload(results).items():
+        names = dict.fromkeys(name for result in group for name in result.figures)
+        others = [name for name in names if name != MODULE]
         head = [workload, MODULE, *others, *(f"{other} / {MODULE}" for other in others)]
         rows = [
             [

@@ -75,7 +75,7 @@ class Batch:
     """One command for each row of the columns among its arguments."""
 
     def __init__(self, name: str, *arguments: Argument) -> None:
-        self._name, self._arguments = name, arguments
+        self.name, self._arguments = name, arguments
         self._encoded: dict[bool, Column] = {}
 
     def __len__(self) -> int:
@@ -92,7 +92,7 @@ class Batch:
 
     def _rows(self, native: bool) -> Column:
         if native not in self._encoded:
-            words = (command_name(self._name, native), *self._arguments)
+            words = (command_name(self.name, native), *self._arguments)
             parts = (part for word in words for part in _bulk_string(word, native))
             self._encoded[native] = join(f"*{len(words)}\r\n", *parts)
         return self._encoded[native]

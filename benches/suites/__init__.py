@@ -1,5 +1,8 @@
 """Every suite, in the order in which they run."""
 
-from benches.suites import churn, core, ranks, scale, shapes, shards, stalls
+from benches.suites import boards, churn, core, lapses, ranks, scale, shapes, shards, stalls, timed
 
-SUITES = [module.SUITE for module in (core, shapes, ranks, scale, stalls, churn, shards)]
+SUITES = [
+    module.SUITE
+    for module in (core, shapes, ranks, scale, stalls, churn, boards, timed, lapses, shards)
+]

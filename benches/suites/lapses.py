@@ -1,0 +1,86 @@
+"""A great many members that expire, or leave a window, in the same millisecond."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from benches.contender import BenchmarkError, Contender, main_thread_clock, start_contender
+from benches.options import Options
+from benches.results import MODULE, Result, Suite
+from benches.wire import Batch, decimal
+from benches.workload import ONE_DIMENSION, Workload
+from harness import Server, follow
+
+METHOD = """\
+The key is filled on a writable replica, which keeps what is overdue, and the work starts when that
+is promoted. In `slide`, every member stays, with a lower total. Meanwhile one client alternates
+between reading the main thread's CPU clock as fast as it can, where the time between two readings
+is an upper bound for a slice, and pipelining reads as fast as the server takes them. `slowdown` is
+how much longer those reads take than when the work is done."""
+
+KEY, READINGS = "board", 50
+# Whatever is to go scores at least this, and whatever is to stay scores less.
+STALE = 10**6
+
+
+def _fill_overdue(contender: Contender, options: Options) -> None:
+    work = Workload(ONE_DIMENSION, options.members, KEY)
+    order = work.random.permutation(work.size)
+    for ids in (order[chunk] for chunk in work.chunks("adding", work.size)):
+        scores = decimal(STALE + work.random.integers(STALE, size=len(ids)))
+        contender.run(Batch("ZADD", work.key, "PXAT", 1, scores, work.members(ids)))
+
+
+def _fill_stale(contender: Contender, options: Options) -> None:
+    work = Workload(ONE_DIMENSION, options.members, KEY)
+    contender.call("ZCREATE", work.key, "WINDOW", 86_400, "STEP", 3600, "DIM", "views", "INT")
+    for at, least in ((0, STALE), (time.time_ns() // 10**6, 0)):
+        order = work.random.permutation(work.size)
+        for ids in (order[chunk] for chunk in work.chunks("adding", work.size)):
+            views = decimal(least + work.random.integers(STALE, size=len(ids)))
+            contender.run(Batch("ZUPDATE", work.key, work.members(ids), "AT", at, "INCR", 0, views))
+
+
+def measure(
+    label: str, fill: Callable[[Contender, Options], None], options: Options
+) -> Iterator[Result]:
+    reads = Batch("GET", decimal(np.arange(options.scaled(20_000))))
+    with start_contender(options.module) as contender, Server(module=None, tcp=True) as primary:
+        follow(contender.server, primary)
+        contender.call("CONFIG", "SET", "replica-read-only", "no")
+        fill(contender, options)
+        contender.call("REPLICAOF", "NO", "ONE")
+        gaps: list[int] = []
+        busy: list[float] = []
+        start = time.perf_counter()
+        while not busy or contender.info("exzset")["exzset_timer_lag_ms"]:
+            gaps += np.diff([main_thread_clock(contender.server) for _ in range(READINGS)]).tolist()
+            busy.append(_elapsed(contender, reads))
+        seconds = time.perf_counter() - start
+        quiet = [_elapsed(contender, reads) for _ in range(15)]
+        if contender.call("ZCOUNT", KEY, STALE, "+inf"):
+            raise BenchmarkError("the timer left work undone")
+    result = partial(Result, f"{options.members:,} members {label}")
+    yield result("done after", "s", {MODULE: seconds})
+    yield result("slice, p99.9", "µs", {MODULE: float(np.percentile(gaps, 99.9)) / 1000})
+    yield result("slice, maximum", "µs", {MODULE: max(gaps) / 1000})
+    yield result("slowdown", "times", {MODULE: float(np.median(busy) / np.median(quiet))})
+
+
+def _elapsed(contender: Contender, batch: Batch) -> float:
+    start = time.perf_counter()
+    contender.run(batch)
+    return time.perf_counter() - start
+
+
+SUITE = Suite(
+    "lapses",
+    METHOD,
+    {
+        "expire": partial(measure, "expire", _fill_overdue),
+        "slide": partial(measure, "slide", _fill_stale),
+    },
+    grid=True,
+)
