@@ -112,8 +112,6 @@ pub enum Error {
     AtTooLate(i64),
     #[error("ERR AT is out of range: {0} is before the window")]
     AtTooEarly(i64),
-    #[error("ERR the member has increments in too many steps")]
-    TooManySteps,
 
     #[error("ERR dimension {dimension} is out of range: expected 0 to {}", dims - 1)]
     DimensionOutOfRange { dimension: i64, dims: usize },

@@ -1,5 +1,6 @@
 //! The times at which members expire: a second set, scored by time.
 
+use super::names::Names;
 use crate::limits;
 use crate::score::{Kind, Packed, PackedBuf};
 use crate::zset::{Direction, Member, Scratch, Written, ZSet};
@@ -52,9 +53,13 @@ impl Deadlines {
         self.first
     }
 
-    /// How many members are overdue. They have the lowest ranks.
-    pub(super) fn count_due(&self, now: i64) -> usize {
-        self.set.count_lower(pack(now.min(limits::TIME) + 1).get())
+    /// Takes out the first of the members that are overdue.
+    pub(super) fn take_due(&mut self, now: i64, most: usize) -> Names {
+        let count = self.set.count_lower(pack(now.min(limits::TIME) + 1).get()).min(most);
+        let names = Names::of(&self.set, 0..count);
+        self.set.remove_ranks(0..count);
+        self.find_first();
+        names
     }
 
     /// Returns whether that is a change.

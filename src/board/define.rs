@@ -2,7 +2,8 @@
 
 use super::deadlines::Deadlines;
 use super::parts::Board;
-use super::window::{Period, Window};
+use super::period::Period;
+use super::window::Window;
 use crate::error::{DefinitionFault, Error, Result};
 use crate::score::{Definition, Kind, PackedBuf, Schema};
 use crate::zset::{Direction, Entry, Unsorted, ZSet};

@@ -1,7 +1,8 @@
 //! What time does to a board: members expire, and steps leave the window.
 
-use super::names::Names;
-use super::parts::Board;
+use super::parts::{Board, Extras};
+use super::slide::Slide;
+use crate::score::Schema;
 use crate::zset::Member;
 
 /// How many members one call of `lapse_some` takes on, which is some microseconds of work.
@@ -35,20 +36,16 @@ impl Board {
     /// Does some of what is due, a whole member at a time, and gives each to `done`. Returns false
     /// if nothing was due.
     pub fn lapse_some(&mut self, now: i64, mut done: impl FnMut(&[u8])) -> bool {
-        match (self.due(now), self.deadlines(), self.window()) {
-            (Some(Lapse::Expired), Some(deadlines), _) => {
-                let names = Names::of(deadlines.set(), 0..deadlines.count_due(now).min(BATCH));
+        match self.due(now) {
+            None => return false,
+            Some(Lapse::Slid(time)) => self.slide(time, |slide| slide.some(BATCH, done)),
+            Some(Lapse::Expired) => {
+                let deadlines = self.extras.as_mut().and_then(|extras| extras.deadlines.as_mut());
+                let names = deadlines.expect("a deadline is due").take_due(now, BATCH);
                 let members = names.members();
                 members.iter().for_each(|member| done(member.bytes));
                 self.remove_all(&members);
             }
-            (Some(Lapse::Slid(start)), _, Some(window)) => {
-                let oldest = &window.steps[0].sums;
-                let count = BATCH.div_ceil(window.steps_before(start)).min(oldest.len());
-                let names = Names::of(oldest, 0..count);
-                self.slide(&names.members(), start, done);
-            }
-            _ => return false,
         }
         true
     }
@@ -60,38 +57,39 @@ impl Board {
         now: i64,
         mut done: impl FnMut(&[u8]),
     ) {
-        let Some(lapse) = self.due(now) else { return };
-        let is_due = |member: &&[u8]| match lapse {
-            Lapse::Expired => self.deadline(member).is_some_and(|deadline| deadline <= now),
-            Lapse::Slid(start) => self.window().is_some_and(|own| own.has_before(member, start)),
-        };
-        let members = distinct(members.filter(is_due));
-        match lapse {
-            Lapse::Expired => {
+        match self.due(now) {
+            None => {}
+            Some(Lapse::Slid(time)) => self.slide_members(members, time, done),
+            Some(Lapse::Expired) => {
+                let is_due = |member: &&[u8]| self.deadline(member).is_some_and(|time| time <= now);
+                let members = distinct(members.filter(is_due));
                 members.iter().for_each(|member| done(member.bytes));
                 self.remove_all(&members);
             }
-            Lapse::Slid(start) => self.slide(&members, start, done),
         }
     }
 
     /// Takes the steps that start before `time` out of the members' totals, whatever the clock
-    /// says. Returns how many members had any.
+    /// says. `slid` gets each member that had any.
     pub fn slide_members<'a>(
         &mut self,
         members: impl Iterator<Item = &'a [u8]>,
         time: i64,
-    ) -> usize {
-        let mut count = 0;
+        mut slid: impl FnMut(&[u8]),
+    ) {
         for batch in distinct(members).chunks(BATCH) {
-            self.slide(batch, time, |_| count += 1);
+            self.slide(time, |slide| slide.members(batch, &mut slid));
         }
-        count
     }
 
-    fn slide(&mut self, members: &[Member], time: i64, slid: impl FnMut(&[u8])) {
-        if let Some((set, schema, window)) = self.window_mut() {
-            window.slide(members, time, set, schema, slid);
+    fn slide(&mut self, time: i64, work: impl FnOnce(Slide)) {
+        if let Some(Extras { window: Some(window), definition, .. }) = self.extras.as_deref_mut() {
+            work(Slide {
+                window,
+                totals: &mut self.set,
+                schema: Schema(definition.as_ref()),
+                time,
+            });
         }
     }
 }

@@ -42,7 +42,7 @@ impl Board {
         let Some(further) = number.checked_sub(1) else { return Some(&mut self.set) };
         match (self.extras.as_deref_mut()?, further) {
             (Extras { deadlines: Some(deadlines), .. }, 0) => Some(&mut deadlines.set),
-            (Extras { window: Some(window), .. }, 0) => Some(&mut window.spans),
+            (Extras { window: Some(window), .. }, 0) => Some(&mut window.setbacks.0),
             (Extras { window, .. }, _) => {
                 Some(&mut window.as_mut()?.steps.get_mut(further - 1)?.sums)
             }

@@ -13,7 +13,10 @@ mod lapse;
 mod memory;
 mod names;
 mod parts;
+mod period;
 mod removal;
+mod setbacks;
+mod slide;
 mod submit;
 #[cfg(test)]
 mod tests;
@@ -23,5 +26,6 @@ pub use conditions::Conditions;
 pub use deadlines::Deadlines;
 pub use lapse::Lapse;
 pub use parts::{Board, Ticket};
+pub use period::Period;
 pub use submit::{Added, Change, Operation, Submitted, Terms};
-pub use window::{Period, Window};
+pub use window::Window;

@@ -62,11 +62,6 @@ impl Board {
         self.extras.as_ref()?.window.as_deref()
     }
 
-    pub(super) fn window_mut(&mut self) -> Option<(&mut ZSet, Schema<'_>, &mut Window)> {
-        let extras = self.extras.as_mut()?;
-        Some((&mut self.set, Schema(extras.definition.as_ref()), extras.window.as_mut()?))
-    }
-
     #[inline]
     pub fn deadline(&self, member: &[u8]) -> Option<i64> {
         self.deadlines()?.get(member)

@@ -97,11 +97,12 @@ pub const SLIDE: Command = Command {
 fn slide(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, time) = (args.key()?, args.integer("the time")?);
     let mut key = db.write(name)?;
-    let slid = match key.board_mut() {
-        None => 0,
+    let (members, mut slid) = (args.rest().iter().map(|member| member.bytes()), 0);
+    match key.board_mut() {
+        None => {}
         Some(board) if board.window().is_none() => return Err(Error::NoWindow("EXZSLIDE")),
-        Some(board) => board.slide_members(args.rest().iter().map(|member| member.bytes()), time),
-    };
+        Some(board) => board.slide_members(members, time, |_| slid += 1),
+    }
     if slid > 0 {
         key.commit(c"exzslid", Replay::Verbatim);
     }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::definition::{Definition, describe};
 use super::kind::{Kind, Value};
 use super::packed::{Packed, PackedBuf};
-use super::parse::{leading_digits, parse_dimension};
+use super::parse::{leading_digits, leading_integer, parse_dimension};
 use crate::error::{Difference, Error, Label, Quoted, Result, ScoreFault, Unfit};
 use crate::limits;
 
@@ -94,10 +94,10 @@ impl Schema<'_> {
         is_place: bool,
         packed: &mut PackedBuf,
     ) -> Result<usize, ScoreFault> {
-        each_dimension(text, |index, small, text| {
+        each_dimension(text, |index, integer, text| {
             let kind = self.kind(index);
-            match small {
-                Some(integer) => packed.push_exact(integer, kind.is_lower),
+            match integer {
+                Some(integer) => kind.pack_integer(integer, packed),
                 None => match parse_dimension(text).filter(|end| is_place && end.is_infinite()) {
                     Some(end) => packed.push_end(end.is_sign_positive()),
                     None => kind.pack(self.parse_value(index, text)?, packed),
@@ -110,8 +110,8 @@ impl Schema<'_> {
     /// Reads `3#2#4` into `values`.
     #[inline]
     pub fn parse_values(self, text: &[u8], values: &mut Values) -> Result<usize, ScoreFault> {
-        each_dimension(text, |index, small, text| {
-            values.push(match small {
+        each_dimension(text, |index, integer, text| {
+            values.push(match integer {
                 Some(integer) => self.kind(index).of_integer(integer),
                 None => self.parse_value(index, text)?,
             });
@@ -134,8 +134,10 @@ impl Schema<'_> {
         Ok(())
     }
 
-    #[inline]
+    /// Replaces the contents of `values`.
+    #[inline(always)]
     pub fn unpack(self, score: Packed, values: &mut Values) {
+        values.clear();
         let Ok(()) = self.try_each(score, |_, _, value| {
             values.push(value);
             Ok::<_, std::convert::Infallible>(())
@@ -152,18 +154,19 @@ impl Schema<'_> {
     }
 }
 
-/// Calls `visit` with the index of each dimension, its value if that is a few digits, and its text.
+/// Calls `visit` with the index of each dimension, its value if that is a plain integer, and its text.
 #[inline(always)]
 fn each_dimension(
     mut text: &[u8],
     mut visit: impl FnMut(usize, Option<i64>, &[u8]) -> Result<(), ScoreFault>,
 ) -> Result<usize, ScoreFault> {
     for index in 0..limits::DIMENSIONS {
-        let (small, len) = match leading_digits(text) {
-            Some((integer, len)) => (Some(integer as i64), len),
+        let few_digits = leading_digits(text).map(|(integer, len)| (integer as i64, len));
+        let (integer, len) = match few_digits.or_else(|| leading_integer(text)) {
+            Some((integer, len)) => (Some(integer), len),
             None => (None, memchr::memchr(b'#', text).unwrap_or(text.len())),
         };
-        visit(index, small, &text[..len])?;
+        visit(index, integer, &text[..len])?;
         match text.get(len + 1..) {
             Some(rest) => text = rest,
             None => return Ok(index + 1),

@@ -133,7 +133,7 @@ impl Twins {
 
     fn submit(&mut self) {
         let (member, terms, before) = (self.member(), self.terms(), self.model.clone());
-        let (dimension, number) = (self.rng.usize(..DIMS), self.rng.i64(-3..9));
+        let (dimension, number) = (self.rng.usize(..DIMS), self.rng.i64(-3..5));
         let others = [Operation::Incr, Operation::Set, Operation::Max, Operation::Min];
         let operation = others[if self.has_window() { 0 } else { self.rng.usize(..4) }];
         let event = self.now + if self.rng.bool() { 0 } else { self.rng.i64(-7 * STEP..STEP) };
