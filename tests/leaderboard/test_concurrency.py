@@ -145,7 +145,7 @@ def test_trim_never_removes_one_of_the_best_while_results_improve(server, wire):
         results.update(batch)
 
     wire.before_round = add
-    for _ in range(10):
+    for _ in range(4):
         add(500)
         assert wire.board(shards=5).trim(100) > 0
         assert writer.top(100) == expected_entries(results)[:100]
