@@ -12,7 +12,7 @@ use super::write::WriteKey;
 use super::{Arg, Db, clock};
 use crate::board::Ticket;
 
-pub const JOBS: Jobs = Jobs { work, note_new_name };
+pub const JOBS: Jobs = Jobs { work, note_arrival };
 
 /// With the last batch and the passing on to replicas, a slice stays under a millisecond.
 const SLICE: Duration = Duration::from_micros(550);
@@ -66,7 +66,7 @@ fn visit(key: WriteKey, id: u64, address: Address, now: i64, end: Instant) {
     });
 }
 
-fn note_new_name(db: &mut Db, name: Arg) {
+fn note_arrival(db: &mut Db, name: Arg) {
     if let Some(ticket) = db.peek(name).and_then(|board| board.ticket()) {
         let address = db.address(name);
         agenda().update(ticket.id, address, ticket.due, i64::MIN);

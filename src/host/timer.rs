@@ -1,7 +1,8 @@
 //! The one timer behind deadlines and windows. It runs only while some key has either.
 //!
 //! A value enters the agenda where it is written, loaded or copied, which is where its key's name
-//! is known. Only `RENAME` gives it another name unseen, so that event is followed.
+//! is known. Events tell the rest: the new name after `RENAME`, and whether a copied or restored
+//! value came with a migrating slot.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
@@ -25,7 +26,7 @@ const LONGEST_SLEEP: i64 = 1000;
 pub struct Jobs {
     /// One slice of the work that is due.
     pub work: fn(&mut Db),
-    pub note_new_name: fn(&mut Db, Arg),
+    pub note_arrival: fn(&mut Db, Arg),
 }
 
 #[derive(Clone, Copy)]
@@ -147,8 +148,8 @@ unsafe extern "C" fn on_event(
 ) -> c_int {
     // SAFETY: the context, the event and the key are those of this callback.
     unsafe {
-        if CStr::from_ptr(event) == c"rename_to" {
-            (jobs().note_new_name)(&mut Db::new(ctx), Arg::new(key));
+        if [c"rename_to", c"copy_to", c"restore"].contains(&CStr::from_ptr(event)) {
+            (jobs().note_arrival)(&mut Db::new(ctx), Arg::new(key));
         }
     }
     OK
