@@ -23,6 +23,9 @@ def test_the_section_of_a_new_server(start_server):
         "exzset_keys": 0,
         "exzset_members": 0,
         "exzset_used_memory": 0,
+        "exzset_expiring_members": 0,
+        "exzset_expired_members": 0,
+        "exzset_timer_lag_ms": 0,
         "exzset_defrag_moves": 0,
         "exzset_refused_payloads": 0,
     }
