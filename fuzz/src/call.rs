@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{c_char, c_int, c_longlong, c_void};
 use std::ptr::{NonNull, from_ref};
 use std::slice;
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use redis_module::raw::{
     self, RedisModuleBlockedClient, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString,
 };
 
+use crate::clock::milliseconds;
 use crate::reply::Reply;
 use crate::value::{Contents, Value};
 use crate::{OK, Words, strings};
@@ -22,6 +22,8 @@ pub struct Call {
     pub words: Words,
     pub keyspace: RefCell<Keyspace>,
     pub in_transaction: bool,
+    /// The command comes from a primary, or from the AOF.
+    pub is_replayed: bool,
     /// An operator has renamed the server's own commands.
     pub renamed: bool,
     /// The server only asks where the keys are.
@@ -45,6 +47,8 @@ pub struct Effects {
     pub signalled: BTreeSet<Vec<u8>>,
     pub notified: BTreeSet<Vec<u8>>,
     pub replicated: Vec<Words>,
+    /// What was replicated ahead of that, for members that expired and steps that left.
+    pub lapses: Vec<Words>,
     /// Keys whose waiters the module has asked to be woken.
     pub ready: Words,
     pub waiter: Option<Waiter>,
@@ -74,15 +78,11 @@ impl Call {
     }
 }
 
-/// Never the same twice, so a replica that reads the clock diverges.
-pub extern "C" fn milliseconds() -> c_longlong {
-    static NOW: AtomicI64 = AtomicI64::new(1_700_000_000_000);
-    NOW.fetch_add(1, Relaxed)
-}
-
 pub unsafe extern "C" fn flags(ctx: *mut RedisModuleCtx) -> c_int {
     // SAFETY: the context is live.
-    c_int::from(unsafe { Call::of(ctx) }.in_transaction) * raw::REDISMODULE_CTX_FLAGS_MULTI as c_int
+    let call = unsafe { Call::of(ctx) };
+    (u32::from(call.in_transaction) * raw::REDISMODULE_CTX_FLAGS_MULTI
+        + u32::from(call.is_replayed) * raw::REDISMODULE_CTX_FLAGS_REPLICATED) as c_int
 }
 
 pub unsafe extern "C" fn is_key_request(ctx: *mut RedisModuleCtx) -> c_int {
@@ -102,17 +102,6 @@ pub unsafe extern "C" fn signal_modified(
 ) -> c_int {
     // SAFETY: the context and the string are live.
     unsafe { Call::of(ctx).effects.borrow_mut().signalled.insert(strings::bytes(key).into()) };
-    OK
-}
-
-pub unsafe extern "C" fn notify(
-    ctx: *mut RedisModuleCtx,
-    _class: c_int,
-    _event: *const c_char,
-    key: *mut RedisModuleString,
-) -> c_int {
-    // SAFETY: the context and the string are live.
-    unsafe { Call::of(ctx).effects.borrow_mut().notified.insert(strings::bytes(key).into()) };
     OK
 }
 

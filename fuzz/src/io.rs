@@ -20,6 +20,7 @@ pub enum Item {
 
 #[derive(Default)]
 pub struct Io {
+    pub key: Vec<u8>,
     pub items: VecDeque<Item>,
     pub commands: Vec<Words>,
     pub failed: bool,
@@ -86,6 +87,11 @@ pub unsafe extern "C" fn load_bytes(io: *mut RedisModuleIO, len: *mut usize) -> 
 pub unsafe extern "C" fn has_failed(io: *mut RedisModuleIO) -> c_int {
     // SAFETY: the stream is live.
     unsafe { Io::of(io) }.failed.into()
+}
+
+pub unsafe extern "C" fn key_name(io: *mut RedisModuleIO) -> *const RedisModuleString {
+    // SAFETY: the stream is live.
+    strings::lend(&unsafe { Io::of(io) }.key)
 }
 
 pub unsafe extern "C" fn log_error(io: *mut RedisModuleIO) {

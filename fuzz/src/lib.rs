@@ -5,6 +5,8 @@
 //! to the module, which must hand them back while they are live.
 
 mod call;
+mod clock;
+mod events;
 mod io;
 mod keys;
 mod memory;
@@ -17,13 +19,20 @@ mod strings;
 mod value;
 
 pub use io::Item;
-pub use memory::without_leaks;
 pub use module::{load, load_with};
 pub use server::Server;
 pub use value::{Set, Value};
 
 /// A command's name and arguments.
 pub type Words = Vec<Vec<u8>>;
+
+/// Runs one input from a fresh start, and panics if it leaks.
+pub fn run_input(work: impl Fn()) {
+    memory::without_leaks(|| {
+        work();
+        clock::rewind();
+    });
+}
 
 const OK: std::ffi::c_int = 0;
 const ERR: std::ffi::c_int = 1;

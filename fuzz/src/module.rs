@@ -10,7 +10,7 @@ use redis_module::raw::{
     RedisModuleTypeMethods,
 };
 
-use crate::{ERR, OK, call, io, keys, memory, nested, pause, reply, strings, value};
+use crate::{ERR, OK, call, clock, events, io, keys, memory, nested, pause, reply, strings, value};
 
 pub const TYPE: *mut RedisModuleType = NonNull::dangling().as_ptr();
 
@@ -126,17 +126,20 @@ fn fixed(name: &str) -> Option<*mut c_void> {
         RedisModule_ReplyWithNullArray => reply::nil,
         RedisModule_ReplyWithArray => reply::array,
         RedisModule_ReplyWithError => reply::error,
-        RedisModule_Milliseconds => call::milliseconds,
+        RedisModule_Milliseconds => clock::milliseconds,
         RedisModule_GetContextFlags => flags,
         RedisModule_IsKeysPositionRequest => call::is_key_request,
         RedisModule_KeyAtPos => call::key_at,
         RedisModule_SignalModifiedKey => call::signal_modified,
-        RedisModule_NotifyKeyspaceEvent => call::notify,
+        RedisModule_NotifyKeyspaceEvent => events::notify,
+        RedisModule_SubscribeToKeyspaceEvents => events::subscribe,
         RedisModule_ReplicateVerbatim => call::replicate_verbatim,
         RedisModule_BlockClientOnKeys => call::block,
         RedisModule_GetBlockedClientReadyKey => call::ready_key,
         RedisModule_AvoidReplicaTraffic => pause::is_paused,
-        RedisModule_CreateTimer => pause::create_timer,
+        RedisModule_CreateTimer => clock::create_timer,
+        RedisModule_StopTimer => clock::stop_timer,
+        RedisModule_GetDetachedThreadSafeContext => clock::detached_context,
         RedisModule_GetSelectedDb => pause::selected_database,
         RedisModule_SelectDb => pause::select_database,
         RedisModule_SignalKeyAsReady => pause::signal_ready,
@@ -171,6 +174,7 @@ fn fixed(name: &str) -> Option<*mut c_void> {
         RedisModule_LoadDouble => io::load_double,
         RedisModule_LoadStringBuffer => io::load_bytes,
         RedisModule_IsIOError => io::has_failed,
+        RedisModule_GetKeyNameFromIO => io::key_name,
     }
 }
 

@@ -1,15 +1,13 @@
 //! A pause of writes, and the timer with which the module waits for its end.
 
 use std::cell::Cell;
-use std::ffi::{c_int, c_longlong, c_void};
+use std::ffi::c_int;
 use std::ptr::null_mut;
 
-use redis_module::raw::{
-    RedisModuleCtx, RedisModuleString, RedisModuleTimerID, RedisModuleTimerProc,
-};
+use redis_module::raw::{RedisModuleCtx, RedisModuleString, RedisModuleTimerProc};
 
 use crate::call::Call;
-use crate::{OK, Words, strings};
+use crate::{ERR, OK, Words, strings};
 
 thread_local! {
     static PAUSED: Cell<bool> = const { Cell::new(false) };
@@ -18,6 +16,10 @@ thread_local! {
 
 pub fn set(paused: bool) {
     PAUSED.set(paused);
+}
+
+pub fn set_timer(callback: RedisModuleTimerProc) {
+    assert!(TIMER.replace(callback).is_none(), "one timer at a time");
 }
 
 pub fn has_timer() -> bool {
@@ -38,26 +40,12 @@ pub extern "C" fn is_paused() -> c_int {
     PAUSED.get().into()
 }
 
-pub extern "C" fn create_timer(
-    _: *mut RedisModuleCtx,
-    _milliseconds: c_longlong,
-    callback: RedisModuleTimerProc,
-    data: *mut c_void,
-) -> RedisModuleTimerID {
-    assert!(
-        data.is_null() && TIMER.replace(callback).is_none(),
-        "one timer at a time, without data"
-    );
-    0
-}
-
 pub extern "C" fn selected_database(_: *mut RedisModuleCtx) -> c_int {
     0
 }
 
 pub extern "C" fn select_database(_: *mut RedisModuleCtx, number: c_int) -> c_int {
-    assert_eq!(number, 0, "the only database that the stand-in has");
-    OK
+    if number == 0 { OK } else { ERR }
 }
 
 pub unsafe extern "C" fn signal_ready(ctx: *mut RedisModuleCtx, key: *mut RedisModuleString) {

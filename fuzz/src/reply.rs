@@ -2,6 +2,7 @@
 
 use std::ffi::{CStr, c_char, c_int, c_long, c_longlong};
 
+use exzset::limits;
 use redis_module::raw::RedisModuleCtx;
 
 use crate::OK;
@@ -36,7 +37,7 @@ pub unsafe extern "C" fn nil(ctx: *mut RedisModuleCtx) -> c_int {
 }
 
 pub unsafe extern "C" fn integer(ctx: *mut RedisModuleCtx, value: c_longlong) -> c_int {
-    assert!(u32::try_from(value).is_ok(), "{value} is no count or rank");
+    assert!((-2..=limits::TIME).contains(&value), "{value} is no count, rank, time or code");
     // SAFETY: the context is live.
     unsafe { element(ctx, 0) }
 }

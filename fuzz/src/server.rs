@@ -9,12 +9,17 @@ use crate::call::{Call, Effects, Keyspace, Waiter};
 use crate::module::{Command, module};
 use crate::reply::Reply;
 use crate::value::{Set, Value, contents};
-use crate::{OK, Words, pause};
+use crate::{OK, Words, clock, events, pause};
+
+/// While a key has work, the timer rests no longer than this many milliseconds.
+const LONGEST_REST: i64 = 10;
 
 #[derive(Default)]
 pub struct Server {
     /// Clients may not wait.
     pub in_transaction: bool,
+    /// Commands come from the AOF.
+    pub is_replayed: bool,
     /// The module cannot call the server's own commands.
     pub renamed: bool,
     /// Keys whose waiters are yet to be woken.
@@ -33,8 +38,8 @@ impl Server {
             pause::set(false);
         }
         let declared = declared_keys(command, &words);
-        let Self { in_transaction, renamed, .. } = *self;
-        let call = Call { words, in_transaction, renamed, ..Call::default() };
+        let Self { in_transaction, is_replayed, renamed, .. } = *self;
+        let call = Call { words, in_transaction, is_replayed, renamed, ..Call::default() };
         let (reply, effects) = self.run_on_primary(call, command.handler);
         assert!(effects.opened.is_subset(&declared), "a key was opened that is not declared");
         assert!(command.writes || effects.before.is_empty(), "a reader opened a key for writing");
@@ -59,6 +64,36 @@ impl Server {
         self.wake_all();
     }
 
+    /// Lets time pass, and the timer do all that has become due.
+    pub fn wait(&mut self, milliseconds: u32) {
+        let now = clock::advance(milliseconds);
+        if clock::until_alarm() == Some(0) {
+            self.ring();
+        }
+        let is_due = |value: &Value| matches!(value, Value::Ours(set) if set.has_work_by(now));
+        while pause::is_paused() == 0 && self.primary.values().any(is_due) {
+            let is_coming = clock::until_alarm().is_some_and(|rest| rest <= LONGEST_REST);
+            assert!(is_coming, "the timer has lost a key");
+            self.ring();
+        }
+    }
+
+    /// Lets the timer work for one slice, at whatever time it is set for.
+    pub fn ring(&mut self) {
+        let (_, mut effects) = observe(&mut self.primary, Call::default(), clock::ring);
+        self.pass_on(&mut effects);
+    }
+
+    pub fn rename(&mut self, from: &[u8], to: &[u8]) {
+        for keyspace in [&mut self.primary, &mut self.replica] {
+            let Some(value) = keyspace.remove(from) else { return };
+            keyspace.insert(to.to_vec(), value);
+            observe(keyspace, Call::default(), |call| events::announce_new_name(call, to));
+        }
+        self.ready.push_back(to.to_vec());
+        self.wake_all();
+    }
+
     pub fn get(&self, key: &[u8]) -> Option<&Value> {
         self.primary.get(key)
     }
@@ -69,7 +104,8 @@ impl Server {
 
     /// Writes a key as the server's own commands do.
     pub fn put(&mut self, key: &[u8], value: Option<Value>) {
-        for (keyspace, value) in [(&mut self.replica, value.clone()), (&mut self.primary, value)] {
+        let copy = value.as_ref().map(|value| value.copy_to(key));
+        for (keyspace, value) in [(&mut self.replica, copy), (&mut self.primary, value)] {
             match value {
                 Some(value) => keyspace.insert(key.to_vec(), value),
                 None => keyspace.remove(key),
@@ -82,8 +118,9 @@ impl Server {
     /// Lets the waiting clients time out, and compares the replica with the primary.
     pub fn finish(mut self) {
         self.unpause();
+        self.wait(0);
         for waiter in take(&mut self.waiters) {
-            assert!(waiter.keys.iter().all(|key| self.set_mut(key).is_none()), "a waiter starves");
+            assert!(!waiter.keys.iter().any(|key| self.has_members(key)), "a waiter starves");
             let call = Call { words: waiter.words, ..Call::default() };
             assert_eq!(self.run_on_primary(call, waiter.on_timeout).0, Reply::Whole);
         }
@@ -99,6 +136,10 @@ impl Server {
         }
     }
 
+    fn has_members(&self, key: &[u8]) -> bool {
+        matches!(self.get(key), Some(Value::Ours(set)) if set.has_members())
+    }
+
     fn wake_all(&mut self) {
         while let Some(key) = self.ready.pop_front() {
             self.wake(&key);
@@ -109,7 +150,7 @@ impl Server {
         for waiter in take(&mut self.waiters) {
             let mut served = false;
             if self.primary.contains_key(key) && waiter.keys.iter().any(|own| own == key) {
-                let has_members = self.set_mut(key).is_some();
+                let has_members = self.has_members(key);
                 let (words, ready_key) = (waiter.words.clone(), Some(key.to_vec()));
                 let call = Call { words, ready_key, ..Call::default() };
                 served = self.run_on_primary(call, waiter.on_ready).0 != Reply::None;
@@ -124,14 +165,18 @@ impl Server {
 
     fn run_on_primary(&mut self, call: Call, function: RedisModuleCmdFunc) -> (Reply, Effects) {
         let (reply, mut effects) = run(&mut self.primary, call, function);
-        assert!(effects.replicated.is_empty() || pause::is_paused() == 0, "a write in a pause");
-        self.ready.extend(effects.ready.iter().chain(&effects.signalled).cloned());
-        for words in take(&mut effects.replicated) {
-            let handler = find(&words).expect("the replica knows the command").handler;
-            let (reply, _) = run(&mut self.replica, Call { words, ..Call::default() }, handler);
-            assert_eq!(reply, Reply::Whole, "on the replica");
-        }
+        self.pass_on(&mut effects);
         (reply, effects)
+    }
+
+    fn pass_on(&mut self, effects: &mut Effects) {
+        self.ready.extend(effects.ready.iter().chain(&effects.signalled).cloned());
+        for words in effects.lapses.drain(..).chain(effects.replicated.drain(..)) {
+            assert!(pause::is_paused() == 0, "a write in a pause");
+            let handler = find(&words).expect("the replica knows the command").handler;
+            let call = Call { words, is_replayed: true, ..Call::default() };
+            assert_eq!(run(&mut self.replica, call, handler).0, Reply::Whole, "on the replica");
+        }
     }
 }
 
@@ -152,15 +197,22 @@ fn declared_keys(command: &Command, words: &Words) -> BTreeSet<Vec<u8>> {
 }
 
 fn run(keyspace: &mut Keyspace, call: Call, function: RedisModuleCmdFunc) -> (Reply, Effects) {
+    observe(keyspace, call, |call| {
+        let status = call.run(function);
+        let goes_on_waiting = call.ready_key.is_some() && call.reply.get() == Reply::None;
+        assert_eq!(status != OK, goes_on_waiting, "the status");
+    })
+}
+
+/// Checks that whatever `enter` has the module do is announced.
+fn observe(keyspace: &mut Keyspace, call: Call, enter: impl FnOnce(&Call)) -> (Reply, Effects) {
     call.keyspace.replace(take(keyspace));
-    let status = call.run(function);
+    enter(&call);
     *keyspace = call.keyspace.take();
     let (reply, effects) = (call.reply.get(), call.effects.take());
 
     assert!(!matches!(reply, Reply::Partial(_)), "the reply is {reply:?}");
     assert_eq!(call.open_keys.get(), 0, "a key is left open");
-    let goes_on_waiting = call.ready_key.is_some() && reply == Reply::None;
-    assert_eq!(status != OK, goes_on_waiting, "the status");
 
     let mut written = effects.stored.clone();
     for (key, before) in &effects.before {
@@ -182,5 +234,6 @@ fn run(keyspace: &mut Keyspace, call: Call, function: RedisModuleCmdFunc) -> (Re
 /// Like `ZADD`, an `EXZADD` that changes a member and changes it back counts as a write.
 fn may_undo_itself(words: &Words) -> bool {
     let (mut members, mut seen) = (words.iter().skip(3).rev().step_by(2), BTreeSet::new());
-    words[0].eq_ignore_ascii_case(b"EXZADD") && members.any(|member| !seen.insert(member))
+    words.first().is_some_and(|name| name.eq_ignore_ascii_case(b"EXZADD"))
+        && members.any(|member| !seen.insert(member))
 }

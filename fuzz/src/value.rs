@@ -12,7 +12,6 @@ use crate::io::{Io, Item};
 use crate::module::methods;
 use crate::{OK, Words, strings};
 
-#[derive(Clone)]
 pub enum Value {
     Text,
     /// A native sorted set, from its lowest score.
@@ -22,19 +21,34 @@ pub enum Value {
     Ours(Set),
 }
 
+impl Value {
+    /// A copy for the key of this name.
+    pub fn copy_to(&self, key: &[u8]) -> Self {
+        match self {
+            Self::Text => Self::Text,
+            Self::Native(entries) => Self::Native(entries.clone()),
+            Self::Plain(members) => Self::Plain(members.clone()),
+            Self::Ours(set) => Self::Ours(set.copy_to(key)),
+        }
+    }
+}
+
 /// As much of a value as the module could change.
 #[derive(Debug, PartialEq)]
 pub enum Contents {
     Missing,
     Foreign,
-    Ours(Vec<u8>),
+    /// The entries, and what is saved if there is more to it than those.
+    Ours(Vec<u8>, Option<Vec<Item>>),
 }
 
 pub fn contents(value: Option<&Value>) -> Contents {
     match value {
         None => Contents::Missing,
         Some(Value::Text | Value::Native(_) | Value::Plain(_)) => Contents::Foreign,
-        Some(Value::Ours(set)) => Contents::Ours(set.entries()),
+        Some(Value::Ours(set)) => {
+            Contents::Ours(set.entries(), (!set.borrow().is_bare()).then(|| set.save()))
+        }
     }
 }
 
@@ -58,8 +72,8 @@ impl Set {
     }
 
     /// `None` if the module refuses the payload.
-    pub fn load(encoding: c_int, payload: Vec<Item>) -> Option<Self> {
-        let mut io = Io { items: payload.into(), ..Io::default() };
+    pub fn load(key: &[u8], encoding: c_int, payload: Vec<Item>) -> Option<Self> {
+        let mut io = Io { key: key.into(), items: payload.into(), ..Io::default() };
         // SAFETY: the stream outlives the call, and the result is ours.
         let set = unsafe { Self::from_raw(methods().rdb_load.unwrap()(io.raw(), encoding)) };
         assert_eq!(set.is_none(), io.logged, "a refusal, and only that, is logged");
@@ -71,6 +85,21 @@ impl Set {
         // SAFETY: the stream and the value are live.
         unsafe { methods().rdb_save.unwrap()(io.raw(), self.raw()) };
         io.items.into()
+    }
+
+    fn copy_to(&self, key: &[u8]) -> Self {
+        let (key, copy) = (key.to_vec(), methods().copy.unwrap());
+        // SAFETY: the value is live, and the copy is ours. The module reads only the new name.
+        unsafe { Self::from_raw(copy(null_mut(), strings::lend(&key), self.raw())) }
+            .expect("a copy")
+    }
+
+    pub fn has_members(&self) -> bool {
+        !self.borrow().is_empty()
+    }
+
+    pub fn has_work_by(&self, time: i64) -> bool {
+        self.borrow().next_due().is_some_and(|due| due <= time)
     }
 
     /// The commands of an AOF rewrite.
@@ -112,14 +141,6 @@ impl Set {
     fn borrow(&self) -> ManuallyDrop<Board> {
         // SAFETY: the module makes its values with `into_raw`, and this one is only read.
         ManuallyDrop::new(unsafe { Board::from_raw(self.value.cast()) })
-    }
-}
-
-impl Clone for Set {
-    fn clone(&self) -> Self {
-        // SAFETY: the value is live, and the copy is ours. The module does not read the keys.
-        unsafe { Self::from_raw(methods().copy.unwrap()(null_mut(), null_mut(), self.raw())) }
-            .expect("a copy")
     }
 }
 

@@ -6,13 +6,13 @@
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
-use exzset_fuzz::{Server, Set, Value, Words, load, without_leaks};
+use exzset_fuzz::{Server, Set, Value, Words, load, run_input};
 use libfuzzer_sys::fuzz_target;
 
 /// What all the `FILL` commands of an input may send, which is enough for three lanes of blocks.
 const FILL_BYTES: usize = 60_000;
 
-fuzz_target!(init: load(), |input: &[u8]| without_leaks(|| run(input)));
+fuzz_target!(init: load(), |input: &[u8]| run_input(|| run(input)));
 
 fn run(input: &[u8]) {
     let (mut server, mut fill_bytes) = (Server::default(), FILL_BYTES);
@@ -32,9 +32,12 @@ fn run(input: &[u8]) {
             [b"PAUSE"] => server.pause_after_next(),
             [b"UNPAUSE"] => server.unpause(),
             [b"DEL", key] => server.put(key, None),
-            [b"COPY", from, to] => server.put(to, server.get(from).cloned()),
+            [b"COPY", from, to] => server.put(to, server.get(from).map(|value| value.copy_to(to))),
+            [b"RENAME", from, to] => server.rename(from, to),
+            [b"WAIT", milliseconds] => server.wait(number(milliseconds).unwrap_or(0)),
+            [b"RING"] => server.ring(),
             [b"DEFRAG", key] => server.set_mut(key).into_iter().for_each(Set::defragment),
-            [b"RELOAD", key] => server.set_mut(key).into_iter().for_each(reload),
+            [b"RELOAD", key] => server.set_mut(key).into_iter().for_each(|set| reload(key, set)),
             _ => server.execute(words.into_iter().map(Vec::from).collect()),
         }
     }
@@ -87,6 +90,6 @@ fn plain(members: &[&[u8]]) -> Option<Value> {
 }
 
 /// Only the primary reloads, so the replica shows whether anything was lost.
-fn reload(set: &mut Set) {
-    *set = Set::load(0, set.save()).expect("what was saved loads");
+fn reload(key: &[u8], set: &mut Set) {
+    *set = Set::load(key, 0, set.save()).expect("what was saved loads");
 }
