@@ -22,7 +22,7 @@ pub use view::View;
 
 use super::entry::{Entry, Scratch};
 use super::memory::prefetch::Extent;
-use super::memory::{Relocator, clone_with_capacity, size_class};
+use super::memory::{Relocator, clone_with_capacity, settle_allocator, size_class};
 use crate::bytes::{Piece, copy, equal, shared_len};
 
 /// Past this, fetching a whole block costs more than the misses that it saves.
@@ -267,6 +267,7 @@ impl Block {
             *self = Self::from_views([self.view()]);
         }
         self.0.shrink_to(size_class(self.0.len()));
+        settle_allocator();
     }
 
     pub fn heap_bytes(&self) -> usize {

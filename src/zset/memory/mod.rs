@@ -10,6 +10,14 @@ pub fn size_class(bytes: usize) -> usize {
     bytes.next_multiple_of(step)
 }
 
+/// Has the allocator merge what was just freed. glibc keeps the cut-off ends of blocks in its fast
+/// bins until a large request, so after a long run of removals one would pay for all the others.
+pub fn settle_allocator() {
+    /// Too large for glibc's thread cache and small bins.
+    const LARGE: usize = 2048;
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(LARGE)));
+}
+
 pub fn heap_bytes<T>(vec: &Vec<T>) -> usize {
     size_class(vec.capacity() * size_of::<T>())
 }
