@@ -6,6 +6,7 @@ DATA_DIR ?= data
 PREFIX ?= /usr/local
 DIST_DIR ?= dist
 FUZZ_SECONDS ?= 60
+JOBS ?= auto
 SERVER ?= $(EXZSET_SERVER)
 
 BUILT_MODULE := target/release/libexzset.so
@@ -33,6 +34,7 @@ SCRIPT = $(if $(shell command -v $(PYTHON)),$(PYTHON) -m scripts,$(error \
 	$(PYTHON) is missing: install Python (Debian: `apt install python3 python3-venv`)))
 CARGO = $(SCRIPT).libclang cargo
 PYTEST := $(VENV)/bin/python -m pytest
+SIDE_BY_SIDE := --numprocesses $(JOBS) --dist worksteal
 # Starts a shell command, and gives the rest of it the server's path in EXZSET_SERVER.
 with_server = EXZSET_SERVER=$$($(SCRIPT).servers "$(1)") && export EXZSET_SERVER &&
 
@@ -43,6 +45,7 @@ help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-18s %s\n", $$1, $$2 }' Makefile
 	@echo
 	@echo "SERVER= picks the server: a path, or one of $(SERVERS)."
+	@echo "JOBS= says how many tests run side by side (default: one for each core)."
 	@echo "ARGS= goes to the server (run), the client (cli), pytest (test, test-all, memcheck) or the benchmarks."
 
 build: $(BUILT_MODULE) ## Build target/release/libexzset.so
@@ -61,7 +64,7 @@ demo: $(EXZSET_MODULE) $(VENV)/ready ## Fill a medal table on a throw-away serve
 
 test: test-rust $(TEST_INPUTS) ## Run the Rust tests, and the integration tests on one server
 	@$(SCRIPT).tools git nm
-	@$(call with_server,$(SERVER)) $(PYTEST) $(ARGS)
+	@$(call with_server,$(SERVER)) $(PYTEST) $(SIDE_BY_SIDE) $(ARGS)
 
 test-rust: ## Run only the Rust tests
 	@$(CARGO) test --locked
@@ -70,11 +73,11 @@ test-all: $(addprefix test-,$(filter-out $(SKIP),$(RUNS))) ## Run the integratio
 
 $(SERVERS:%=test-%-resp2): test-%-resp2: $(TEST_INPUTS)
 	@echo "$*, RESP2"
-	@$(call with_server,$*) EXZSET_RESP=2 $(PYTEST) $(ARGS)
+	@$(call with_server,$*) EXZSET_RESP=2 $(PYTEST) $(SIDE_BY_SIDE) $(ARGS)
 
 $(SERVERS:%=test-%-resp3): test-%-resp3: $(TEST_INPUTS)
 	@echo "$*, RESP3"
-	@$(call with_server,$*) EXZSET_RESP=3 $(PYTEST) $(ARGS)
+	@$(call with_server,$*) EXZSET_RESP=3 $(PYTEST) $(SIDE_BY_SIDE) $(ARGS)
 
 lint: $(VENV)/ready ## Check formatting, lints and types, in Rust and Python
 	@$(SCRIPT).tools cargo cargo-fmt cargo-clippy c++
@@ -90,7 +93,7 @@ lint: $(VENV)/ready ## Check formatting, lints and types, in Rust and Python
 # Valgrind only sees allocations that go through libc's malloc, as this Valkey's do.
 memcheck: $(TEST_INPUTS) ## Run the integration tests with the servers under valgrind
 	@$(SCRIPT).tools valgrind
-	@$(call with_server,$(or $(SERVER),valkey-9.1)) EXZSET_VALGRIND=1 $(PYTEST) $(ARGS)
+	@$(call with_server,$(or $(SERVER),valkey-9.1)) EXZSET_VALGRIND=1 $(PYTEST) $(SIDE_BY_SIDE) $(ARGS)
 
 fuzz: ## Fuzz each parser (FUZZ_SECONDS=60)
 	@FUZZ_SECONDS=$(FUZZ_SECONDS) $(SCRIPT).libclang fuzz/run
