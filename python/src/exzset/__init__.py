@@ -11,7 +11,7 @@ from ._errors import (
 )
 from ._model import Dimension, Entry, Member, Placement, Scores, Ties
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AsyncLeaderboard",
