@@ -119,6 +119,10 @@ pub enum Error {
     DimensionTwice(Label),
     #[error("ERR unknown dimension {0}: the board has no such name")]
     UnknownDimension(Quoted),
+    #[error(
+        "ERR value is not an integer or out of range: the dimension is {0}, and only a board has names"
+    )]
+    NameWithoutBoard(Quoted),
     #[error("ERR DIMS is needed to create a key")]
     DimsNeeded,
     #[error("ERR DIMS is out of range: a score has 1 to {} dimensions", limits::DIMENSIONS)]

@@ -178,7 +178,10 @@ impl Board {
         }
         let (mut values, new) = (Values::new(), done.score.insert(PackedBuf::default()));
         match old {
-            Some(old) => schema.unpack(old, &mut values),
+            Some(old) => schema.specialized(
+                #[inline(always)]
+                |schema| schema.unpack(old, &mut values),
+            ),
             None => values.resize(dims, Value::default()),
         }
         for change in changes {
@@ -190,7 +193,10 @@ impl Board {
                 None => change.value,
             };
         }
-        schema.pack(&values, new);
+        schema.specialized(
+            #[inline(always)]
+            |schema| schema.pack(&values, new),
+        );
         if !conditions.allow(old, new.get()) {
             done.score = None;
             return Ok(());

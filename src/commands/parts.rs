@@ -38,7 +38,7 @@ pub fn take_dimension(args: &mut Args, schema: Schema) -> Result<i64> {
     let text = args.bytes("the dimension")?;
     match (Args::parse_integer(text), schema.0) {
         (Some(number), _) => Ok(number),
-        (None, None) => Err(Error::NotInteger("the dimension", text.into())),
+        (None, None) => Err(Error::NameWithoutBoard(text.into())),
         (None, Some(definition)) => match definition.position(text) {
             Some(position) => Ok(position as i64),
             None => Err(Error::UnknownDimension(Quoted::name(text))),

@@ -132,7 +132,8 @@ impl Db {
     /// Whether the command repeats what a primary has decided, so that our clock has no say.
     pub fn follows(&self) -> bool {
         // SAFETY: the context is live.
-        let is_obeyed = load::must_obey_client().is_some_and(|ask| unsafe { ask(self.ctx) } != 0);
+        let ask = |ask: load::Question| unsafe { ask(self.ctx) } != 0;
+        let is_obeyed = load::must_obey_client().is_some_and(ask);
         is_obeyed
             || self.is_replica_or_loading()
             || self.flags() & raw::REDISMODULE_CTX_FLAGS_REPLICATED != 0

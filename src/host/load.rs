@@ -51,7 +51,7 @@ fn valkey_function(name: &CStr) -> Option<NonNull<c_void>> {
     NonNull::new(function)
 }
 
-type Question = unsafe extern "C" fn(*mut RedisModuleCtx) -> c_int;
+pub(super) type Question = unsafe extern "C" fn(*mut RedisModuleCtx) -> c_int;
 
 /// Valkey's test for commands that must be obeyed, which covers those of a slot migration.
 pub(super) fn must_obey_client() -> Option<Question> {

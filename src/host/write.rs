@@ -114,7 +114,7 @@ impl<'a> WriteKey<'a> {
     }
 
     /// Hands the board of a key that exists back to the server, even if it is empty.
-    #[inline]
+    #[inline(always)]
     fn put_back(&mut self, mut board: Board, stored: *mut c_void) -> *mut c_void {
         timer::schedule(&mut board, || self.db.address(self.name));
         let footprint = Footprint::of(&board);

@@ -2,7 +2,8 @@
 
 use std::io::{Cursor, Write};
 
-use super::packed::{Number, Packed};
+use super::kind::Kind;
+use super::packed::{Number, Numbers, Packed};
 use super::rounding::shift_right_to_even;
 use super::schema::Schema;
 use crate::bytes::copy;
@@ -61,17 +62,17 @@ impl Text {
             &mut self.long[..]
         };
         let mut writer = Writer { text, len: 0 };
-        let mut numbers = score.numbers();
-        for kind in (0..).map(|index| schema.kind(index)) {
+        let (mut numbers, mut index) = (score.numbers(), 0);
+        while !numbers.is_empty() {
+            let kind = schema.kind(index);
+            index += 1;
             if let Some(small) = numbers.take_small(kind.is_lower) {
                 writer.push_small(small);
-            } else if let Some(number) = kind.take(&mut numbers) {
-                // A writer of its own lets the usual one stay in registers.
-                let mut rare = Writer { text: &mut writer.text[writer.len..], len: 0 };
-                rare.push_number(number, format);
-                writer.len += rare.len;
             } else {
-                break;
+                // Copies of their own let the usual writer and reader stay in registers.
+                let mut rare = Writer { text: &mut writer.text[writer.len..], len: 0 };
+                numbers = rare.push_next(numbers, kind, format);
+                writer.len += rare.len;
             }
         }
         &writer.text[..writer.len.saturating_sub(1)]
@@ -133,15 +134,24 @@ impl Writer<'_> {
         };
     }
 
-    /// Any number, and a `#`.
+    /// Any next number, and a `#`. Returns the numbers after it.
     #[inline(never)]
-    fn push_number(&mut self, number: Number, format: Format) {
-        match number {
-            Number::Integer(integer @ 0..1_000_000_000) => return self.push_small(integer as u32),
+    fn push_next<'a>(
+        &mut self,
+        mut numbers: Numbers<'a>,
+        kind: Kind,
+        format: Format,
+    ) -> Numbers<'a> {
+        match kind.take(&mut numbers).expect("a number is left") {
+            Number::Integer(integer @ 0..1_000_000_000) => {
+                self.push_small(integer as u32);
+                return numbers;
+            }
             Number::Integer(integer) => self.push(itoa::Buffer::new().format(integer).as_bytes()),
             Number::Double(value) => self.push_double(value, format),
         }
         self.push(b"#");
+        numbers
     }
 
     fn push_zeros(&mut self, count: usize) {

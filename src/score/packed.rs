@@ -239,23 +239,35 @@ impl Iterator for Dimensions<'_> {
 pub struct Numbers<'a>(&'a [u8]);
 
 impl Numbers<'_> {
+    #[inline(always)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Takes the next dimension if it is an integer from 0 to 2^26. Sorted scores have regular
     /// lengths, so branching on the length is faster than computing it.
     #[inline(always)]
     pub(super) fn take_small(&mut self, is_lower: bool) -> Option<u32> {
-        let invert = mask(is_lower) as u32;
-        let (payload, bits, rest) = match (self.0.first()? ^ invert as u8, self.0) {
-            (0xE0..0xF0, &[a, b, c, ref rest @ ..]) => ([0, a, b, c], 20, rest),
-            (0xC0..0xE0, &[a, b, ref rest @ ..]) => ([0, 0, a, b], 13, rest),
-            (0x80..0xC0, &[a, ref rest @ ..]) => ([0, 0, 0, a], 6, rest),
-            (0xF0..0xF8, &[a, b, c, d, ref rest @ ..]) => ([a, b, c, d], 27, rest),
-            _ => return None,
+        let (bytes, invert) = (self.0, mask(is_lower) as u8);
+        let first = u32::from(bytes.first()? ^ invert);
+        let byte = |at: usize| bytes.get(at).map(|byte| u32::from(byte ^ invert));
+        let (payload, len) = if first < 0xE0 {
+            match first {
+                0xC0.. => ((first & 0x1F) << 8 | byte(1)?, 2),
+                0x80.. => (first & 0x3F, 1),
+                _ => return None,
+            }
+        } else if first < 0xF0 {
+            (byte(2)? | byte(1)? << 8 | (first & 0x0F) << 16, 3)
+        } else if first < 0xF8 {
+            (byte(3)? | byte(2)? << 8 | byte(1)? << 16 | (first & 7) << 24, 4)
+        } else {
+            return None;
         };
-        let payload = (u32::from_be_bytes(payload) ^ invert) & ((1 << bits) - 1);
         if payload & 1 == 1 {
             return None;
         }
-        self.0 = rest;
+        self.0 = &bytes[len..];
         Some(payload >> 1)
     }
 

@@ -223,8 +223,9 @@ impl Block {
         let start = view.start(range.start);
         let size = view.start(range.end) - start;
         let mut lost_scores = view.new_scores(range.clone());
-        let sizes = view.records(range.clone()).map(Record::size);
-        header.entry_bytes = header.entry_bytes.saturating_sub(sizes.sum());
+        for at in range.clone() {
+            header.entry_bytes = header.entry_bytes.saturating_sub(view.record(at).size());
+        }
 
         let later = &mut self.slots_mut(header)[range.end..];
         move_records(later, (size as u32).wrapping_neg());

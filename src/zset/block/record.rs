@@ -14,7 +14,7 @@ fn join<'s, const N: usize>(pieces: [Piece; N], scratch: &'s mut Scratch) -> &'s
     let mut len = 0;
     for piece in others {
         let Some(chunk) = piece.chunk().filter(|_| is_short) else {
-            return join_long(&pieces.map(Piece::bytes), &mut scratch.long);
+            return join_exactly(&pieces.map(Piece::bytes), scratch);
         };
         scratch.short[len..][..Piece::CHUNK].copy_from_slice(chunk);
         len += piece.len;
@@ -24,11 +24,20 @@ fn join<'s, const N: usize>(pieces: [Piece; N], scratch: &'s mut Scratch) -> &'s
 }
 
 #[inline(never)]
-fn join_long<'s>(pieces: &[&[u8]], joined: &'s mut Vec<u8>) -> &'s [u8] {
-    joined.clear();
-    joined.reserve(pieces.iter().map(|piece| piece.len()).sum());
-    pieces.iter().for_each(|piece| joined.extend_from_slice(piece));
-    joined
+fn join_exactly<'s>(pieces: &[&[u8]], scratch: &'s mut Scratch) -> &'s [u8] {
+    let len = pieces.iter().map(|piece| piece.len()).sum();
+    if len > scratch.short.len() {
+        scratch.long.clear();
+        scratch.long.reserve(len);
+        pieces.iter().for_each(|piece| scratch.long.extend_from_slice(piece));
+        return &scratch.long;
+    }
+    let mut at = 0;
+    for piece in pieces {
+        copy(&mut scratch.short[at..][..piece.len()], piece);
+        at += piece.len();
+    }
+    &scratch.short[..len]
 }
 
 #[inline(always)]

@@ -159,6 +159,15 @@ impl<'a> View<'a> {
         base + usize::from(size == 1 && self.is_below(base, probe, probe_word))
     }
 
+    /// Whether the first record sorts before `probe`, and the last does not.
+    #[inline]
+    pub fn surrounds(&self, mut probe: &[u8]) -> bool {
+        compare_start(self.prefix(), &mut probe).is_eq() && {
+            let probe_word = leading_word(probe);
+            self.is_below(0, probe, probe_word) && !self.is_below(self.len() - 1, probe, probe_word)
+        }
+    }
+
     /// `probe` is without the score prefix.
     #[inline(always)]
     fn is_below(&self, at: usize, probe: &[u8], probe_word: u64) -> bool {

@@ -226,7 +226,7 @@ impl Skiplist {
 
     /// Like `route`, without a search if `probe` lies among the records of `leaf`.
     pub fn route_near(&self, leaf: Id, probe: &[u8]) -> Route {
-        if self.view(leaf).record(0).is_below(probe) && !self.last_record(leaf).is_below(probe) {
+        if self.view(leaf).surrounds(probe) {
             return Route { leaf, epoch: self.epoch };
         }
         self.route(probe)
