@@ -6,20 +6,22 @@
 
 use std::collections::BTreeSet;
 
-use exzset_fuzz::{Item, Set, load_with, without_leaks};
+use exzset_fuzz::{Item, Set, load_with, run_input};
 use libfuzzer_sys::fuzz_target;
+
+const KEY: &[u8] = b"key";
 
 type Row = (Vec<f64>, Vec<u8>);
 /// A flag and a number.
 type Token = (bool, u64);
 
 fuzz_target!(init: load_with(&["save-format", "compact"]), |input: &[u8]| {
-    without_leaks(|| run(input));
+    run_input(|| run(input));
 });
 
 fn run(input: &[u8]) {
     let payload = items(input);
-    let loaded = Set::load(0, payload.clone());
+    let loaded = Set::load(KEY, 0, payload.clone());
     loaded.iter().for_each(Set::check);
     // The model knows only values that have nothing but members.
     if matches!(payload.get(3), Some(Item::Unsigned(1..))) {
@@ -32,7 +34,11 @@ fn run(input: &[u8]) {
     assert_eq!(loaded.is_some(), expected.is_some());
     let Some(saved) = loaded.as_ref().map(Set::save) else { return };
     assert_eq!(rows_of(&saved), expected);
-    assert_eq!(Set::load(0, saved.clone()).as_ref().map(Set::save), Some(saved), "after a reload");
+    assert_eq!(
+        Set::load(KEY, 0, saved.clone()).as_ref().map(Set::save),
+        Some(saved),
+        "after a reload"
+    );
 }
 
 fn items(input: &[u8]) -> Vec<Item> {

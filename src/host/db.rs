@@ -71,9 +71,8 @@ impl<'db> Handle<'db> {
         // SAFETY: the value is ours, and we write nothing while the `Db` is borrowed. Opening a
         // further key can send an event; like the server's own commands, we rely on other modules
         // not to write from inside that.
-        Ok(self
-            .value()?
-            .map(|value| ReadKey { board: unsafe { Borrowed::new(value) }, _open: self }))
+        let board = self.value()?.map(|value| unsafe { Borrowed::new(value) });
+        Ok(board.map(|board| ReadKey { board, _open: self }))
     }
 }
 
