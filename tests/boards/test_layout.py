@@ -17,7 +17,7 @@ NAMED, VIEWS = [(b"points", INT), (b"seconds", LOWER)], [(b"views", INT)]
 ROWS = [(b"cy", (2**63 - 1, 9)), (b"bob", (5, 58)), (b"ann", (5, 61.5)), (b"dee", (-(2**63), 0))]
 TIMES = [(b"ann", (FAR_MS + 1,)), (b"cy", (FAR_MS,))]
 ADD_ROWS = "EXZADD key " + " ".join(f"{a}#{b} {name.decode()}" for name, (a, b) in ROWS)
-ONE = [(b"m", (1,))]
+ONE, LARGEST_SUM = [(b"m", (1,))], [(b"m", (2**53 - 1,))]
 
 
 def window(*steps, definition=VIEWS, lengths=(4 * 10**9, 10**9), **fields):
@@ -83,9 +83,9 @@ DAMAGED = {
     "a start within a step": (window((1000, ONE)), "steps"),
     "a start past the last time": (window((SECOND_STEP * 141, ONE)), "steps"),
     "a sum of 2^53": (window((0, [(b"m", (2**53,))])), "2^53"),
-    "a member in 1,024 steps": (
-        window(*((FAR_MS + 1000 * step, ONE) for step in range(1024)), lengths=(2, 1)),
-        "too many steps",
+    "a total that overflows": (
+        window(*((FAR_MS + 1000 * step, LARGEST_SUM) for step in range(1025)), lengths=(2, 1)),
+        "overflow",
     ),
 }
 
