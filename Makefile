@@ -6,11 +6,13 @@ DATA_DIR ?= data
 PREFIX ?= /usr/local
 DIST_DIR ?= dist
 FUZZ_SECONDS ?= 60
-JOBS ?= auto
+# Tests often wait for a server, so two of them share a core.
+JOBS ?= $(shell cores=$$(nproc); echo $$((cores < 8 ? 2 * cores : 16)))
 SERVER ?= $(EXZSET_SERVER)
 
 BUILT_MODULE := target/release/libexzset.so
 BUILT_PANIC_MODULE := target/panic-probe/release/libexzset.so
+ARM_MODULE := target/arm/aarch64-unknown-linux-gnu/release/libexzset.so
 # Point these at other builds, and make uses those as they are.
 export EXZSET_MODULE ?= $(BUILT_MODULE)
 export EXZSET_PANIC_MODULE ?= $(BUILT_PANIC_MODULE)
@@ -33,20 +35,25 @@ TEST_INPUTS := $(EXZSET_MODULE) $(EXZSET_PANIC_MODULE) $(VENV)/ready $(TAIR_VENV
 SCRIPT = $(if $(shell command -v $(PYTHON)),$(PYTHON) -m scripts,$(error \
 	$(PYTHON) is missing: install Python (Debian: `apt install python3 python3-venv`)))
 CARGO = $(SCRIPT).libclang cargo
+# Tests and lints use the release profile too, so that bindgen and the macros are compiled once.
+SHARED := --locked --release --target-dir target
+TEST_PROFILE := --config 'profile.release.package."*".opt-level=0' \
+	$(addprefix --config profile.release.package.exzset., \
+		opt-level=1 codegen-units=16 debug-assertions=true overflow-checks=true)
 PYTEST := $(VENV)/bin/python -m pytest
 SIDE_BY_SIDE := --numprocesses $(JOBS) --dist worksteal
 # Starts a shell command, and gives the rest of it the server's path in EXZSET_SERVER.
 with_server = EXZSET_SERVER=$$($(SCRIPT).servers "$(1)") && export EXZSET_SERVER &&
 
-.PHONY: help build run cli demo test test-rust test-all $(RUNS:%=test-%) lint memcheck fuzz bench \
-	bench-micro check-package check-node check-oldest-redis install dist clean
+.PHONY: help build run cli demo test test-rust test-all $(RUNS:%=test-%) test-arm lint memcheck \
+	fuzz bench bench-micro check-package check-node check-oldest-redis install dist clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-18s %s\n", $$1, $$2 }' Makefile
 	@echo
 	@echo "SERVER= picks the server: a path, or one of $(SERVERS)."
-	@echo "JOBS= says how many tests run side by side (default: one for each core)."
-	@echo "ARGS= goes to the server (run), the client (cli), pytest (test, test-all, memcheck) or the benchmarks."
+	@echo "JOBS= says how many tests run side by side (default: two for each core)."
+	@echo "ARGS= goes to the server (run), the client (cli), pytest (test..., memcheck) or the benchmarks."
 
 build: $(BUILT_MODULE) ## Build target/release/libexzset.so
 
@@ -67,7 +74,7 @@ test: test-rust $(TEST_INPUTS) ## Run the Rust tests, and the integration tests 
 	@$(call with_server,$(SERVER)) $(PYTEST) $(SIDE_BY_SIDE) $(ARGS)
 
 test-rust: ## Run only the Rust tests
-	@$(CARGO) test --locked
+	@$(CARGO) test $(SHARED) --lib $(TEST_PROFILE)
 
 test-all: $(addprefix test-,$(filter-out $(SKIP),$(RUNS))) ## Run the integration tests on four servers, in RESP2 and RESP3 (SKIP=redis-7.0%)
 
@@ -79,13 +86,19 @@ $(SERVERS:%=test-%-resp3): test-%-resp3: $(TEST_INPUTS)
 	@echo "$*, RESP3"
 	@$(call with_server,$*) EXZSET_RESP=3 $(PYTEST) $(SIDE_BY_SIDE) $(ARGS)
 
+test-arm: $(ARM_MODULE) $(VENV)/ready $(TAIR_VENV)/ready ## Cross-build for aarch64, and run the command tests under qemu
+	@EXZSET_SERVER=$$($(SCRIPT).arm server) && export EXZSET_SERVER && EXZSET_MODULE=$(ARM_MODULE) \
+		$(PYTEST) $(SIDE_BY_SIDE) tests/commands tests/boards tests/timed/test_deadlines.py \
+		tests/timed/test_windows.py tests/faults/test_compact.py \
+		tests/faults/test_released_data.py $(ARGS)
+
 lint: $(VENV)/ready ## Check formatting, lints and types, in Rust and Python
 	@$(SCRIPT).tools cargo cargo-fmt cargo-clippy c++
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
-	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
-	$(CARGO) clippy --locked --all-targets --all-features --manifest-path fuzz/Cargo.toml \
-		--target-dir target -- -D warnings
+	$(CARGO) clippy $(SHARED) --all-targets --all-features -- -D warnings
+	$(CARGO) clippy $(SHARED) --all-targets --all-features --manifest-path fuzz/Cargo.toml \
+		-- -D warnings
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
@@ -132,11 +145,17 @@ clean: ## Remove all that was built or fetched; data/ stays
 
 # Cargo leaves a library alone if it need not change; `touch` tells make that it is current.
 $(BUILT_MODULE): $(SOURCES)
-	@$(CARGO) build --locked --release --target-dir target
+	@$(CARGO) build $(SHARED)
 	@touch $@
 
+# It shares the module's dependencies, but gets a folder of its own so that nobody installs it.
 $(BUILT_PANIC_MODULE): $(SOURCES)
-	@$(CARGO) build --locked --release --target-dir target/panic-probe --features panic-probe
+	@CARGO_BUILD_BUILD_DIR=target $(CARGO) rustc --locked --release --lib \
+		--target-dir target/panic-probe --features panic-probe -- -C opt-level=0
+	@touch $@
+
+$(ARM_MODULE): $(SOURCES)
+	@$(SCRIPT).arm cargo build --locked --release --target-dir target/arm
 	@touch $@
 
 $(VENV)/ready: requirements/dev.txt

@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 import shlex
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from scripts.tools import require, run
@@ -30,15 +31,19 @@ def find_libclang() -> Path:
     return WHEEL.fetch()
 
 
-def main(*command: str) -> None:
-    require("cargo", "cc")
+def run_with_bindgen(
+    command: Sequence[str], c_compiler: str = "cc", clang_arguments: Sequence[str] = ()
+) -> None:
+    """Replaces this process."""
+    require("cargo", c_compiler)
     if "LIBCLANG_PATH" not in os.environ:
         os.environ["LIBCLANG_PATH"] = str(find_libclang().parent)
     # A bare libclang comes without stddef.h and its kin; the C compiler's will do.
-    headers = run(["cc", "-print-file-name=include"], "cc does not work").strip()
-    os.environ.setdefault("BINDGEN_EXTRA_CLANG_ARGS", shlex.join(["-idirafter", headers]))
-    os.execvp(command[0], command)
+    headers = run([c_compiler, "-print-file-name=include"], f"{c_compiler} does not work").strip()
+    arguments = shlex.join([*clang_arguments, "-idirafter", headers])
+    os.environ.setdefault("BINDGEN_EXTRA_CLANG_ARGS", arguments)
+    os.execvp(command[0], list(command))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_with_bindgen(sys.argv[1:])

@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = ROOT / ".cache"
 
 HOW_TO_GET = {
+    "aarch64-linux-gnu-gcc": "install it (Debian: `apt install crossbuild-essential-arm64`)",
     "c++": "install a C++ compiler (Debian: `apt install build-essential`)",
     "cargo": "install Rust from https://rustup.rs",
     "cargo-clippy": "run `rustup component add clippy`",
@@ -19,6 +20,7 @@ HOW_TO_GET = {
     "cc": "install a C compiler (Debian: `apt install build-essential`)",
     "git": "install it (Debian: `apt install git`)",
     "nm": "install binutils (Debian: `apt install binutils`)",
+    "qemu-aarch64": "install it (Debian: `apt install qemu-user`)",
     "valgrind": "install it (Debian: `apt install valgrind`)",
 }
 
