@@ -1,13 +1,13 @@
 //! Finds members in a large set.
 //!
 //! A member is two cache misses away, of which the second needs the first: its slot in the index,
-//! and its leaf. With several members, each step is taken for all before the next,
-//! so that the misses overlap.
+//! and its leaf. With several members, each step is taken for all before the next, so that the
+//! misses overlap.
 
 use smallvec::SmallVec;
 
-use super::Large;
 use super::index::Slot;
+use super::parts::Large;
 use super::skiplist::{Place, Route};
 use crate::zset::block::Record;
 use crate::zset::entry::{Hash, Member, NewRecord};

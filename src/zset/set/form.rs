@@ -98,7 +98,7 @@ impl ZSet {
             }
             Form::Large(large) => large.check(),
         }
-        let entries = self.all(crate::zset::Direction::Ascending);
+        let entries = self.all(crate::zset::entry::Direction::Ascending);
         entries.for_each(|entry| assert_eq!(entry.score.dimensions().count(), self.dims));
     }
 }

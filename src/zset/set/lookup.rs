@@ -73,11 +73,6 @@ impl ZSet {
         Some(self.found(self.place_of(Member::new(member), Purpose::Read)?))
     }
 
-    #[inline]
-    pub fn score(&self, member: &[u8]) -> Option<PackedBuf> {
-        self.find(member).map(Found::owned_score)
-    }
-
     /// The member's rank from the lowest, and its entry.
     pub fn rank(&self, member: &[u8]) -> Option<(usize, Found<'_>)> {
         let found = self.found(self.place_of(Member::new(member), Purpose::Rank)?);

@@ -1,6 +1,7 @@
 //! Verifies the invariants of the skiplist, for tests and fuzzers.
 
-use super::{NONE, Skiplist, Span};
+use super::links::{NONE, Span};
+use super::list::Skiplist;
 use crate::zset::block::Record;
 use crate::zset::memory::arena::Id;
 use crate::zset::memory::size_class;

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 use std::mem;
 
-use super::{Links, Span};
+use super::links::{Links, Span};
 use crate::bytes::{leading_word, shared_len};
 use crate::zset::memory::Relocator;
 use crate::zset::memory::arena::Id;

@@ -2,7 +2,8 @@
 //! It knows nothing of records.
 
 use super::express::{Express, FANOUT, Separator};
-use super::{Links, NONE, Skiplist, Span};
+use super::links::{Links, NONE, Span};
+use super::list::Skiplist;
 use crate::zset::memory::arena::Id;
 use crate::zset::memory::size_class;
 

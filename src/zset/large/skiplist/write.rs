@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::express::{Separator, separator_between};
-use super::{Leaf, Links, NONE, Place, Route, Skiplist, Span};
+use super::links::{Links, NONE, Span};
+use super::list::{Leaf, Place, Route, Skiplist};
 use crate::zset::block::{Block, Room, View, roomy};
 use crate::zset::entry::{NewRecord, Scratch};
 use crate::zset::memory::arena::{Arena, Id};
@@ -85,10 +86,6 @@ impl Skiplist {
             self.note_extent(leaf);
         }
         result
-    }
-
-    pub(super) fn note_extent(&mut self, leaf: Id) {
-        self.extents[leaf] = self.block(leaf).extent();
     }
 
     /// Inserts a record that is not yet there, given its route. Returns its leaf.
