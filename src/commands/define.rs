@@ -2,14 +2,12 @@
 
 use super::parts::{KEY, READ_KEY};
 use super::submission::time_in_window;
-use super::terms::UNIX_MILLISECONDS;
+use super::terms::{SECONDS, UNIX_MILLISECONDS};
 use crate::board::{Board, Period};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Replay, Reply, Strings};
 use crate::score::Definition;
-
-const SECONDS: Part = Part::integer("seconds");
 
 pub const CREATE: Command = Command {
     name: "exzcreate",

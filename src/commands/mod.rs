@@ -8,6 +8,7 @@ mod inputs;
 mod join;
 mod lookup;
 mod moves;
+mod order;
 #[cfg(feature = "panic-probe")]
 mod panic_probe;
 mod parts;

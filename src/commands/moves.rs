@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::parts::{DESTINATION, MAX, MEMBERS, MIN, SOURCE, take_members};
-use super::pop::{COUNT, END, ENDS, TIMEOUT, parse_timeout};
+use super::parts::{
+    COUNT, DESTINATION, END, ENDS, MAX, MEMBERS, MIN, SOURCE, TIMEOUT, parse_timeout, take_members,
+};
 use super::selection::{By, Selection};
 use super::terms::{NX_OR_XX, take_nx_or_xx, validate};
 use crate::board::{Board, Conditions};

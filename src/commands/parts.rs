@@ -3,7 +3,8 @@
 use crate::error::{Error, Quoted, Result};
 use crate::host::syntax::{Access, Keys, Part};
 use crate::host::{Arg, Args};
-use crate::score::Schema;
+use crate::score::{Schema, parse_dimension};
+use crate::zset::Direction;
 
 pub const READ_KEY: &[Keys] = &[Keys::At(1, Access::Read)];
 pub const STORE_FROM_COUNTED_KEYS: &[Keys] =
@@ -25,6 +26,11 @@ pub const START: Part = Part::integer("start");
 pub const STOP: Part = Part::integer("stop");
 pub const REV: Part = Part::flag("REV");
 pub const WITHSCORES: Part = Part::flag("WITHSCORES");
+pub const TIMEOUT: Part = Part::double("timeout");
+pub const END: Part = Part::one_of("where", &[Part::word("MIN"), Part::word("MAX")]);
+pub const COUNT: Part = Part::integer("count").after("COUNT").optional();
+pub const ENDS: &[(&str, Direction)] =
+    &[("MIN", Direction::Ascending), ("MAX", Direction::Descending)];
 
 /// Reads [`MEMBERS`].
 pub fn take_members<'a>(args: &mut Args<'a>) -> Result<&'a [Arg<'a>]> {
@@ -50,4 +56,18 @@ pub fn take_dimension(args: &mut Args, schema: Schema) -> Result<i64> {
 pub fn dimension_index(dimension: i64, dims: usize) -> Result<usize> {
     let index = usize::try_from(dimension).ok().filter(|&index| index < dims);
     index.ok_or(Error::DimensionOutOfRange { dimension, dims })
+}
+
+/// Reads [`TIMEOUT`], seconds, as milliseconds. It rounds up, since 0 would mean for ever.
+pub fn parse_timeout(args: &mut Args) -> Result<i64> {
+    /// Leaves the server room to add the current time.
+    const LONGEST: f64 = (i64::MAX / 2) as f64;
+
+    let text = args.bytes("the timeout")?;
+    let seconds = parse_dimension(text).ok_or_else(|| Error::BadTimeout(text.into()))?;
+    match (*seconds * 1000.0).ceil() {
+        _ if *seconds < 0.0 => Err(Error::NegativeTimeout),
+        milliseconds if milliseconds > LONGEST => Err(Error::HugeTimeout),
+        milliseconds => Ok(milliseconds as i64),
+    }
 }

@@ -1,16 +1,10 @@
 //! Taking members off either end, at once or as soon as there are some.
 
-use super::parts::{KEY, KEYS, NUMKEYS};
-use crate::error::{Error, Result};
+use super::parts::{COUNT, END, ENDS, KEY, KEYS, NUMKEYS, TIMEOUT, parse_timeout};
+use crate::error::Result;
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
-use crate::score::parse_dimension;
 use crate::zset::Direction::{self, Ascending, Descending};
-
-pub const TIMEOUT: Part = Part::double("timeout");
-pub const END: Part = Part::one_of("where", &[Part::word("MIN"), Part::word("MAX")]);
-pub const COUNT: Part = Part::integer("count").after("COUNT").optional();
-pub const ENDS: &[(&str, Direction)] = &[("MIN", Ascending), ("MAX", Descending)];
 
 pub const POPMIN: Command = Command {
     name: "exzpopmin",
@@ -112,20 +106,6 @@ fn parse_multi_pop<'a>(args: &mut Args<'a>) -> Result<(&'a [Arg<'a>], Pop)> {
     let count = if args.keyword("COUNT") { args.positive("count")? } else { 1 };
     args.end()?;
     Ok((keys, Pop { direction, count, shape: Shape::KeyThenPairs }))
-}
-
-/// Seconds as milliseconds. It rounds up, since 0 would mean for ever.
-pub fn parse_timeout(args: &mut Args) -> Result<i64> {
-    /// Leaves the server room to add the current time.
-    const LONGEST: f64 = (i64::MAX / 2) as f64;
-
-    let text = args.bytes("the timeout")?;
-    let seconds = parse_dimension(text).ok_or_else(|| Error::BadTimeout(text.into()))?;
-    match (*seconds * 1000.0).ceil() {
-        _ if *seconds < 0.0 => Err(Error::NegativeTimeout),
-        milliseconds if milliseconds > LONGEST => Err(Error::HugeTimeout),
-        milliseconds => Ok(milliseconds as i64),
-    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,5 +1,6 @@
 //! Ranks of members and of scores, and the sizes of ranges.
 
+use super::order::{TIES, take_ties};
 use super::parts::{KEY, MAX, MEMBER, MIN, READ_KEY};
 use super::selection::{By, Selection};
 use crate::error::Result;
@@ -7,36 +8,6 @@ use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Opened, Reply};
 use crate::score::{PackedBuf, require_prefix, require_whole};
 use crate::zset::{Direction, Entry, Scratch, Ties};
-
-pub const TIES: Part =
-    Part::one_of("ties", &[Part::word("ORDINAL"), Part::word("SHARED"), Part::word("DENSE")])
-        .after("TIES")
-        .optional();
-
-/// Takes the next option if it is `TIES`.
-fn take_ties(args: &mut Args, ties: &mut Ties) -> Result<bool> {
-    const KINDS: &[(&str, Ties)] =
-        &[("ORDINAL", Ties::Ordinal), ("SHARED", Ties::Shared), ("DENSE", Ties::Dense)];
-    let is_given = args.keyword("TIES");
-    if is_given {
-        *ties = args.one_of("ORDINAL, SHARED or DENSE after TIES", KINDS)?;
-    }
-    Ok(is_given)
-}
-
-/// How ranks count unless `REV` or `TIES` is given.
-pub const FROM_THE_LOWEST: (Direction, Ties) = (Direction::Ascending, Ties::Ordinal);
-
-/// Reads `REV` and `TIES`, in any order.
-pub fn take_order(args: &mut Args, (direction, ties): &mut (Direction, Ties)) -> Result<()> {
-    loop {
-        if args.keyword("REV") {
-            *direction = Direction::Descending;
-        } else if !take_ties(args, ties)? {
-            return Ok(());
-        }
-    }
-}
 
 pub const RANK: Command = Command {
     name: "exzrank",

@@ -2,11 +2,11 @@
 
 use std::ffi::CStr;
 
-use super::selection::{By, Selection};
-use super::terms::UNIX_MILLISECONDS;
 use smallvec::SmallVec;
 
 use super::parts::{KEY, MAX, MEMBER, MIN, START, STOP};
+use super::selection::{By, Selection};
+use super::terms::UNIX_MILLISECONDS;
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys};
 use crate::host::{Args, Db, Opened, Replay, Reply};

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::order::{FROM_THE_LOWEST, TIES, take_order};
 use super::parts::{KEY, MEMBER, READ_KEY, REV, SCORE_AND_MEMBER};
-use super::rank::{FROM_THE_LOWEST, TIES, take_order};
 use super::selection::window;
 use crate::board::Board;
 use crate::error::{Error, Result};

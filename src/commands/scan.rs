@@ -1,6 +1,6 @@
 //! Walking a set a few members at a time.
 
-use super::parts::{KEY, READ_KEY};
+use super::parts::{COUNT, KEY, READ_KEY};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply};
@@ -22,7 +22,7 @@ pub const SCAN: Command = Command {
         KEY,
         Part::integer("cursor"),
         Part::pattern("pattern").after("MATCH").optional(),
-        Part::integer("count").after("COUNT").optional(),
+        COUNT,
         Part::flag("NOSCORES"),
     ],
     handler: scan,

@@ -1,7 +1,7 @@
 //! Changing single dimensions of a score.
 
+use super::order::{FROM_THE_LOWEST, TIES, take_order};
 use super::parts::{DIMENSION, KEY, MEMBER, REV, dimension_index, take_dimension};
-use super::rank::{FROM_THE_LOWEST, TIES, take_order};
 use super::submission::Submission;
 use super::terms::{
     EXPIRATION, GT_OR_LT, MAXLEN, NX_OR_XX, UNIX_MILLISECONDS, take_term, validate,

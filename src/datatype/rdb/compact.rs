@@ -2,7 +2,8 @@
 //! part that the value has, and then the parts. A set is its member count and then runs of rows,
 //! highest first, each run one string.
 
-use super::fault::{Fault, check_members, read_dims, read_unsigned};
+use super::fault::Fault;
+use super::fields::{check_members, read_dims, read_unsigned};
 use super::run::{RunReader, RunWriter};
 use crate::board::{Board, Period};
 use crate::host::io::Io;

@@ -4,10 +4,12 @@
 
 mod compact;
 mod fault;
+mod fields;
 mod run;
 mod tairzset;
 
-use fault::{Fault, read_unsigned};
+use fault::Fault;
+use fields::read_unsigned;
 
 use crate::board::Board;
 use crate::host::io::Io;
