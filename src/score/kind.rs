@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::dimension::{Dimension, nan_to_zero};
+use super::dimension::nan_to_zero;
 use super::packed::{Number, Numbers, PackedBuf, has_head};
 use super::parse::{has_fraction, parse_dimension};
 use crate::error::Unfit;
@@ -196,11 +196,5 @@ impl Kind {
     #[inline(always)]
     pub fn take(self, numbers: &mut Numbers) -> Option<Number> {
         numbers.take_next(self.is_integer(), self.is_lower)
-    }
-}
-
-impl From<Dimension> for Weight {
-    fn from(double: Dimension) -> Self {
-        Self { double: *double, integer: whole(*double) }
     }
 }

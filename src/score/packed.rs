@@ -14,7 +14,8 @@
 //! | 2^47 and above | `FF`, then the double, or the integer in an `INT` dimension |
 //! | negative | the bytes of its magnitude, inverted |
 //!
-//! A `LOWER` dimension is inverted once more. `-0` is packed as `0`. The encoding exists only in memory and is free to change.
+//! A `LOWER` dimension is inverted once more. `-0` is packed as `0`. The encoding exists only in
+//! memory and is free to change.
 
 use super::dimension::{Dimension, nan_to_zero};
 use super::parse::{leading_digits, leading_integer, parse_dimension};
