@@ -5,6 +5,8 @@
 //! straight to the set, and writing never does.
 
 pub mod algebra;
+#[cfg(any(test, feature = "check-invariants"))]
+mod check;
 mod conditions;
 mod deadlines;
 mod define;
@@ -25,6 +27,7 @@ mod window;
 pub use conditions::Conditions;
 pub use deadlines::Deadlines;
 pub use lapse::Lapse;
+pub(crate) use names::Names;
 pub use parts::{Board, Ticket};
 pub use period::Period;
 pub use submit::{Added, Change, Operation, Submitted, Terms};

@@ -31,6 +31,11 @@ impl Names {
         self.starts.len() - 1
     }
 
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.starts.truncate(1);
+    }
+
     #[inline]
     pub fn push(&mut self, name: &[u8]) {
         self.bytes.extend_from_slice(name);

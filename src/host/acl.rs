@@ -4,10 +4,11 @@ use std::ffi::c_int;
 
 use redis_module::raw::{self, RedisModuleUser};
 
+use super::api::OK;
 use super::describe::key_flags;
 use super::strings::Strings;
 use super::syntax::{Access, Command};
-use super::{Arg, Db, OK};
+use super::{Arg, Db};
 use crate::error::{Error, Result};
 
 /// Fails, with an entry in `ACL LOG`, unless the client may run the command on all its keys.

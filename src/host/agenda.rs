@@ -8,8 +8,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::c_int;
 use std::ops::Bound::{Excluded, Unbounded};
+use std::sync::{Mutex, MutexGuard};
 
-use crate::board::Ticket;
+use crate::board::{Board, Ticket};
 
 /// Where a value was last seen.
 #[derive(Clone)]
@@ -41,6 +42,20 @@ pub(super) struct Agenda {
     /// The last visit. Going on from there keeps a key with much to do from starving the others.
     cursor: (i64, u64),
     last_id: u64,
+}
+
+/// Values are freed on other threads too. Never call the server while you hold it.
+pub(super) fn agenda() -> MutexGuard<'static, Agenda> {
+    static AGENDA: Mutex<Agenda> = Mutex::new(Agenda::new());
+    AGENDA.lock().expect("a panic ends the process")
+}
+
+/// May be called on any thread.
+pub(super) fn cancel(board: &mut Board) {
+    if let Some(ticket) = board.ticket() {
+        agenda().cancel(ticket.id);
+        board.set_ticket(None);
+    }
 }
 
 impl Agenda {

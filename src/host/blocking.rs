@@ -5,18 +5,11 @@ use std::ptr::null_mut;
 
 use redis_module::raw::{self, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString};
 
+use super::api::OK;
+use super::db::Waiting;
 use super::syntax::Command;
-use super::{Arg, Db, OK, Reply, acl, pause};
+use super::{Arg, Db, Reply, acl, pause};
 use crate::error::Result;
-
-#[derive(Clone, Copy)]
-pub(super) enum Waiting {
-    /// The handler runs for the first time. If the client waits, this callback runs it again.
-    NotYet(RedisModuleCmdFunc),
-    Woken,
-    /// The client was woken for nothing, and got no reply.
-    Still,
-}
 
 impl Db {
     /// Serves the client from the first of `keys` for which `serve` replies and returns true.

@@ -5,9 +5,10 @@ use std::sync::OnceLock;
 
 use redis_module::raw::{RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString};
 
-use super::blocking::Waiting;
+use super::api::{ERR, OK};
+use super::db::Waiting;
 use super::syntax::{Command, Effect, Keys, Release};
-use super::{Arg, Args, Db, ERR, LoadError, Loader, OK, Reply, cluster, describe};
+use super::{Arg, Args, Db, LoadError, Loader, Reply, cluster, describe};
 use crate::error::{Error, Result};
 
 static COMMANDS: OnceLock<Vec<&'static Command>> = OnceLock::new();

@@ -7,12 +7,12 @@ use std::ffi::{c_int, c_void};
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use redis_module::raw::{self, RedisModuleCtx, RedisModuleKey};
+use redis_module::raw::{self, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleKey};
 
 use super::agenda::Address;
-use super::blocking::Waiting;
+use super::api::OK;
 use super::value::{self, Borrowed};
-use super::{Arg, OK, load};
+use super::{Arg, load};
 use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::score::Schema;
@@ -37,6 +37,15 @@ impl Opened for Result<Option<ReadKey<'_>>> {
 pub struct Db {
     pub(super) ctx: *mut RedisModuleCtx,
     pub(super) waiting: Waiting,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Waiting {
+    /// The handler runs for the first time. If the client waits, this callback runs it again.
+    NotYet(RedisModuleCmdFunc),
+    Woken,
+    /// The client was woken for nothing, and got no reply.
+    Still,
 }
 
 /// An open key, or null for a missing key that was opened for reading.

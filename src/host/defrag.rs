@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use redis_module::raw::RedisModuleDefragCtx;
 
 use super::allocator::NATURAL_ALIGN;
-use super::info::DEFRAG_MOVES;
+use super::api::OK;
+use super::counters::DEFRAG_MOVES;
 use crate::zset::Relocator;
 
 pub struct Defrag(*mut RedisModuleDefragCtx);
@@ -32,7 +33,7 @@ impl Defrag {
         // SAFETY: the context is live.
         unsafe {
             api!(RedisModule_DefragShouldStop)(self.0) != 0
-                && api!(RedisModule_DefragCursorSet)(self.0, cursor) == super::OK
+                && api!(RedisModule_DefragCursorSet)(self.0, cursor) == OK
         }
     }
 

@@ -10,8 +10,9 @@ use redis_module::raw::{
     RedisModuleCommandInfoVersion, RedisModuleCommandKeySpec,
 };
 
+use super::api::OK;
 use super::syntax::{Access, Command, Effect, Keys, Kind, Part};
-use super::{LoadError, Loader, OK, cluster};
+use super::{LoadError, Loader, cluster};
 
 static INFO_VERSION: RedisModuleCommandInfoVersion = RedisModuleCommandInfoVersion {
     version: 1,

@@ -4,10 +4,10 @@
 use std::ffi::c_int;
 use std::time::{Duration, Instant};
 
-use super::agenda::Address;
+use super::agenda::{Address, agenda};
 use super::call::Refusal;
 use super::strings::Strings;
-use super::timer::{self, Jobs, agenda};
+use super::timer::{self, Jobs};
 use super::write::WriteKey;
 use super::{Arg, Db, clock};
 use crate::board::Ticket;

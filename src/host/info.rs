@@ -1,59 +1,16 @@
-//! The `exzset` section of `INFO`, and the counters behind it.
+//! The `exzset` section of `INFO`.
 
 use std::ffi::{CStr, c_int};
 use std::ptr::null;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use redis_module::raw::RedisModuleInfoCtx;
 
-use super::{LoadError, Loader, OK, settings, timer};
-use crate::board::Board;
-
-const COUNTS: usize = 4;
-type Counters = [AtomicUsize; COUNTS];
+use super::api::OK;
+use super::counters::{DEFRAG_MOVES, EXPIRED_MEMBERS, Footprint, REFUSED_PAYLOADS};
+use super::{LoadError, Loader, settings, timer};
 
 const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "\0");
-
-/// What values have brought and taken away, on any thread.
-static WHOLE_VALUES: Counters = [const { AtomicUsize::new(0) }; COUNTS];
-/// What writes have changed. They hold the server's lock, and so need no atomic addition, which
-/// would wait for all their stores.
-static WRITES: Counters = [const { AtomicUsize::new(0) }; COUNTS];
-pub(super) static DEFRAG_MOVES: AtomicUsize = AtomicUsize::new(0);
-pub(super) static EXPIRED_MEMBERS: AtomicUsize = AtomicUsize::new(0);
-pub(super) static REFUSED_PAYLOADS: AtomicUsize = AtomicUsize::new(0);
-
-/// What a value adds to the counts of keys, members, bytes and members with a deadline.
-#[derive(Clone, Copy)]
-pub(super) struct Footprint([usize; COUNTS]);
-
-impl Footprint {
-    pub const NONE: Self = Self([0; COUNTS]);
-
-    #[inline]
-    pub fn of(board: &Board) -> Self {
-        Self([1, board.len(), board.heap_bytes(), board.expiring()])
-    }
-
-    #[inline]
-    pub fn is_empty_key(self) -> bool {
-        self.0[..2] == [1, 0]
-    }
-
-    /// Counts a value that comes or goes.
-    pub fn record(before: Self, after: Self) {
-        for ((counter, before), after) in WHOLE_VALUES.iter().zip(before.0).zip(after.0) {
-            counter.fetch_add(after.wrapping_sub(before), Relaxed);
-        }
-    }
-
-    #[inline]
-    pub fn record_write(before: Self, after: Self) {
-        for ((counter, before), after) in WRITES.iter().zip(before.0).zip(after.0) {
-            counter.store(counter.load(Relaxed).wrapping_add(after).wrapping_sub(before), Relaxed);
-        }
-    }
-}
 
 pub fn register(loader: &Loader) -> Result<(), LoadError> {
     // SAFETY: the module is loading.
@@ -62,12 +19,12 @@ pub fn register(loader: &Loader) -> Result<(), LoadError> {
 }
 
 unsafe extern "C" fn write_section(ctx: *mut RedisModuleInfoCtx, for_crash_report: c_int) {
-    let total = |at: usize| WHOLE_VALUES[at].load(Relaxed).wrapping_add(WRITES[at].load(Relaxed));
+    let [keys, members, bytes, expiring] = Footprint::totals();
     let counts: [(&CStr, _); 8] = [
-        (c"keys", total(0)),
-        (c"members", total(1)),
-        (c"used_memory", total(2)),
-        (c"expiring_members", total(3)),
+        (c"keys", keys),
+        (c"members", members),
+        (c"used_memory", bytes),
+        (c"expiring_members", expiring),
         (c"expired_members", EXPIRED_MEMBERS.load(Relaxed)),
         // A crashed thread may hold the agenda's lock.
         (c"timer_lag_ms", if for_crash_report == 0 { timer::lag() as usize } else { 0 }),

@@ -9,7 +9,7 @@ use redis_module::raw::{RedisModuleDigest, RedisModuleIO};
 
 use super::Arg;
 use super::agenda::Address;
-use super::info::REFUSED_PAYLOADS;
+use super::counters::REFUSED_PAYLOADS;
 use super::strings::Strings;
 
 /// The stream of a load, save or rewrite callback.

@@ -6,7 +6,8 @@ use std::sync::LazyLock;
 
 use redis_module::raw::{self, RedisModuleCtx, RedisModuleString};
 
-use super::{Arg, ERR, OK};
+use super::Arg;
+use super::api::{ERR, OK};
 use crate::error::Quoted;
 
 const NAME: &CStr = c"exzset";

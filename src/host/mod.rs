@@ -5,19 +5,8 @@
 //! Functions that older servers lack are detected by their pointer, never by a version number.
 #![allow(unsafe_code)]
 
-/// The server's function of this name, which must exist. Needs an `unsafe` context: the pointers
-/// are mutable statics, though they are written only once, before anything else runs.
-macro_rules! api {
-    ($name:ident) => {{ redis_module::raw::$name }.expect(concat!("the server has ", stringify!($name)))};
-}
-
-/// Like [`api!`], for a function that some supported server lacks.
-macro_rules! optional_api {
-    ($name:ident) => {
-        // SAFETY: the pointer is written only once, before anything else runs.
-        unsafe { redis_module::raw::$name }
-    };
-}
+#[macro_use]
+mod api;
 
 mod acl;
 mod agenda;
@@ -29,6 +18,7 @@ mod call;
 pub mod clock;
 mod cluster;
 pub mod command;
+mod counters;
 mod db;
 pub mod defrag;
 mod describe;
@@ -49,8 +39,6 @@ pub mod value;
 mod words;
 mod write;
 
-use std::ffi::c_int;
-
 pub use agenda::Address;
 pub use announce::Replay;
 pub use args::Args;
@@ -60,6 +48,3 @@ pub use load::{LoadError, Loader, load};
 pub use reply::Reply;
 pub use strings::{Arg, Strings};
 pub use write::WriteKey;
-
-const OK: c_int = redis_module::raw::REDISMODULE_OK as c_int;
-const ERR: c_int = redis_module::raw::REDISMODULE_ERR as c_int;

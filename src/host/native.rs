@@ -7,9 +7,11 @@ use std::ops::ControlFlow::{self, Continue};
 
 use redis_module::raw::{RedisModuleKey, RedisModuleString};
 
+use super::api::OK;
 use super::db::Handle;
 use super::strings::Strings;
-use super::{Arg, Db, OK};
+use super::{Arg, Db};
+use crate::board::Names;
 use crate::board::algebra::{BATCH, Input};
 use crate::score::{Packed, PackedBuf, Schema, Values, nan_to_zero};
 use crate::zset::Entry;
@@ -23,38 +25,18 @@ fn pack(score: f64) -> PackedBuf {
     PackedBuf::from_iter([nan_to_zero(score)])
 }
 
-/// Copies of members, which the server lends only one at a time.
-#[derive(Default)]
-struct Members {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-}
-
-impl Members {
-    fn push(&mut self, member: &[u8]) {
-        self.bytes.extend_from_slice(member);
-        self.ends.push(self.bytes.len());
-    }
-
-    fn is_full(&self) -> bool {
-        self.ends.len() >= BATCH
-    }
-
-    /// Hands the members to `visit` with these scores, and forgets them.
-    fn flush<'a>(
-        &mut self,
-        scores: impl Iterator<Item = Packed<'a>>,
-        visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        let starts = [0].into_iter().chain(self.ends.iter().copied());
-        let members = starts.zip(&self.ends).map(|(start, &end)| &self.bytes[start..end]);
-        let entries: Vec<_> =
-            members.zip(scores).map(|(member, score)| Entry { score, member }).collect();
-        let flow = entries.chunks(BATCH).try_for_each(visit);
-        self.bytes.clear();
-        self.ends.clear();
-        flow
-    }
+/// Hands copies of members, which the server lends only one at a time, to `visit` with these
+/// scores, and forgets them.
+fn flush<'a>(
+    members: &mut Names,
+    scores: impl Iterator<Item = Packed<'a>>,
+    visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    let entry = |(number, score)| Entry { score, member: members.get(number) };
+    let entries: Vec<_> = (0..members.len()).zip(scores).map(entry).collect();
+    let flow = entries.chunks(BATCH).try_for_each(visit);
+    members.clear();
+    flow
 }
 
 pub struct SortedSet<'a> {
@@ -79,7 +61,8 @@ impl Input for SortedSet<'_> {
     }
 
     fn visit(&self, visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>) {
-        let (key, mut members, mut scores) = (self.handle.0, Members::default(), Vec::new());
+        let (key, mut members, mut scores) =
+            (self.handle.0, Names::with_capacity(BATCH), Vec::new());
         // SAFETY: the key is open and holds a sorted set. Each member is ours until we free it.
         unsafe {
             api!(RedisModule_ZsetLastInScoreRange)(key, f64::NEG_INFINITY, f64::INFINITY, 0, 0);
@@ -90,8 +73,8 @@ impl Input for SortedSet<'_> {
                 scores.push(pack(score));
                 api!(RedisModule_FreeString)(self.db.ctx, member);
                 let is_last = api!(RedisModule_ZsetRangePrev)(key) == 0;
-                if is_last || members.is_full() {
-                    if members.flush(scores.iter().map(PackedBuf::get), visit).is_break() {
+                if is_last || members.len() >= BATCH {
+                    if flush(&mut members, scores.iter().map(PackedBuf::get), visit).is_break() {
                         break;
                     }
                     scores.clear();
@@ -162,7 +145,7 @@ impl Input for PlainSet<'_> {
     }
 
     fn visit(&self, visit: &mut dyn FnMut(&[Entry]) -> ControlFlow<()>) {
-        let mut members = Members::default();
+        let mut members = Names::with_capacity(BATCH);
         // SAFETY: the key is open, and `members` is what the callback expects. A scan repeats no
         // member, since nothing else touches the set until it ends.
         unsafe {
@@ -172,9 +155,9 @@ impl Input for PlainSet<'_> {
                 let collected = (&raw mut members).cast();
                 has_more =
                     api!(RedisModule_ScanKey)(self.handle.0, cursor, Some(collect), collected) != 0;
-                if !has_more || members.is_full() {
-                    has_more &=
-                        members.flush(std::iter::repeat(self.ones.get()), visit).is_continue();
+                if !has_more || members.len() >= BATCH {
+                    has_more &= flush(&mut members, std::iter::repeat(self.ones.get()), visit)
+                        .is_continue();
                 }
             }
             api!(RedisModule_ScanCursorDestroy)(cursor);
@@ -195,5 +178,5 @@ unsafe extern "C" fn collect(
     members: *mut c_void,
 ) {
     // SAFETY: the member is live, and the pointer is the one that `visit` gave to the scan.
-    unsafe { (*members.cast::<Members>()).push(Arg::new(member).bytes()) };
+    unsafe { (*members.cast::<Names>()).push(Arg::new(member).bytes()) };
 }

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use redis_module::raw::{self, RedisModuleString};
 
-use super::{Arg, LoadError, Loader, OK};
+use super::api::OK;
+use super::{Arg, LoadError, Loader};
 use crate::score::Format;
 
 /// A choice between two words, of which the first is the default.

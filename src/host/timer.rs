@@ -11,8 +11,9 @@ use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use redis_module::raw::{self, RedisModuleCtx, RedisModuleString, RedisModuleTimerID};
 
-use super::agenda::{Address, Agenda};
-use super::{Arg, Db, Loader, OK, clock};
+use super::agenda::{Address, agenda, cancel};
+use super::api::OK;
+use super::{Arg, Db, Loader, clock, pause};
 use crate::board::Board;
 
 /// The milliseconds that other clients get between two slices of work.
@@ -40,19 +41,9 @@ static JOBS: OnceLock<Jobs> = OnceLock::new();
 /// A context that outlives callbacks. It is used only under the server's lock.
 static CONTEXT: AtomicPtr<RedisModuleCtx> = AtomicPtr::new(null_mut());
 
-fn lock<T>(mutex: &'static Mutex<T>) -> MutexGuard<'static, T> {
-    mutex.lock().expect("a panic ends the process")
-}
-
-/// Values are freed on other threads too. Never call the server while you hold it.
-pub(super) fn agenda() -> MutexGuard<'static, Agenda> {
-    static AGENDA: Mutex<Agenda> = Mutex::new(Agenda::new());
-    lock(&AGENDA)
-}
-
 fn alarm() -> MutexGuard<'static, Alarm> {
     static ALARM: Mutex<Alarm> = Mutex::new(Alarm::Off);
-    lock(&ALARM)
+    ALARM.lock().expect("a panic ends the process")
 }
 
 fn jobs() -> &'static Jobs {
@@ -90,14 +81,6 @@ fn file(board: &mut Board, address: Address, due: i64) {
     }
 }
 
-/// May be called on any thread.
-pub(super) fn cancel(board: &mut Board) {
-    if let Some(ticket) = board.ticket() {
-        agenda().cancel(ticket.id);
-        board.set_ticket(None);
-    }
-}
-
 /// How many milliseconds the timer is behind. A replica has no work of its own.
 pub(super) fn lag() -> i64 {
     // SAFETY: the context is live, and the server's lock is held.
@@ -129,7 +112,7 @@ unsafe extern "C" fn on_alarm(ctx: *mut RedisModuleCtx, _: *mut c_void) {
     let mut db = unsafe { Db::new(ctx) };
     let rest = if db.is_replica_or_loading() {
         WHILE_FOLLOWING
-    } else if super::pause::is_paused() {
+    } else if pause::is_paused() {
         WHILE_PAUSED
     } else {
         (jobs().work)(&mut db);

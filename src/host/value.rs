@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use redis_module::raw::{RedisModuleType, RedisModuleTypeMethods};
 
-use super::info::Footprint;
-use super::{LoadError, Loader, timer};
+use super::counters::Footprint;
+use super::{LoadError, Loader, agenda};
 use crate::board::Board;
 
 static TYPE: AtomicPtr<RedisModuleType> = AtomicPtr::new(null_mut());
@@ -47,7 +47,7 @@ pub unsafe fn retire(value: *mut c_void) -> Board {
     // SAFETY: the caller's contract.
     let mut board = unsafe { take(value) };
     Footprint::record(Footprint::of(&board), Footprint::NONE);
-    timer::cancel(&mut board);
+    agenda::cancel(&mut board);
     board
 }
 
@@ -55,10 +55,10 @@ pub unsafe fn retire(value: *mut c_void) -> Board {
 ///
 /// # Safety
 ///
-/// `value` must be one of ours, and nothing may use it meanwhile.
+/// `value` must be one of ours. If the board is changed or dropped, nothing else may use it.
 #[inline]
 pub unsafe fn take(value: *mut c_void) -> Board {
-    // SAFETY: our values come from `into_raw`, and the caller has this one to itself.
+    // SAFETY: our values come from `into_raw`, and the rest is the caller's contract.
     unsafe { Board::from_raw(NonNull::new(value.cast()).expect("a value is never null")) }
 }
 

@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use redis_module::raw;
 
 use super::announce::{Change, Replay};
+use super::counters::{EXPIRED_MEMBERS, Footprint};
 use super::db::{Handle, Opened, UNNOTICED};
-use super::info::{EXPIRED_MEMBERS, Footprint};
 use super::strings::Strings;
 use super::{Arg, Db, clock, timer, value};
 use crate::board::{Board, Lapse};
@@ -109,7 +109,8 @@ impl<'a> WriteKey<'a> {
     fn create(&mut self) {
         if let Some(mut board) = self.board.take() {
             timer::schedule(&mut board, || self.db.address(self.name));
-            set_value(&self.handle, board);
+            // SAFETY: the key is open for writing, and `close` creates only one that is missing.
+            unsafe { set_value(&self.handle, board) };
         }
     }
 
@@ -163,9 +164,13 @@ impl Drop for WriteKey<'_> {
     }
 }
 
-/// Deletes the key if it exists, and creates it. It must be open for writing.
-pub(super) fn set_value(handle: &Handle, board: Board) {
-    // SAFETY: the key is open, and takes ownership of the value.
+/// Deletes the key if it exists, and creates it.
+///
+/// # Safety
+///
+/// The key must be open for writing. This frees its board, which must not be in use.
+pub(super) unsafe fn set_value(handle: &Handle, board: Board) {
+    // SAFETY: the caller's contract, and the key takes ownership of the value.
     unsafe {
         api!(RedisModule_ModuleTypeSetValue)(handle.0, value::module_type(), value::give(board))
     };
