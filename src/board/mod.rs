@@ -11,6 +11,7 @@ mod conditions;
 mod deadlines;
 mod define;
 mod handle;
+mod headroom;
 mod lapse;
 mod memory;
 mod names;

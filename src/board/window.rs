@@ -4,12 +4,12 @@
 //!
 //! - Steps ascend and none is empty.
 //! - The totals have the members of the steps, each with the sum of its scores there.
-//! - Each of those is below 2^53 in size. A member's old steps leave before it gets an increment,
-//!   so it has some 1,000 at most, and no sum of them overflows.
+//! - Each of those is below 2^53 in size, and no sum of them overflows: see `headroom`.
 //!
 //! This file records and forgets. `slide` takes steps out.
 
 use super::algebra::{self, Aggregate, Weighted};
+use super::headroom::{self, SAFE_STEPS};
 use super::names::Names;
 use super::period::Period;
 use super::setbacks::{Setbacks, is_setback};
@@ -71,6 +71,9 @@ impl Window {
                 setbacks.add(Member::new(entry.member), is_setback(&sums).into());
             }
         }
+        if steps.len() > SAFE_STEPS {
+            headroom::check_all(steps.iter().map(|step| &step.sums), schema)?;
+        }
         let inputs: Vec<_> =
             steps.iter().map(|step| Weighted { set: &step.sums, weight: Weight::ONE }).collect();
         let totals = algebra::union(dims, schema, &inputs, Aggregate::Sum)?;
@@ -121,6 +124,14 @@ impl Window {
         increment: &[Value],
         schema: Schema,
     ) -> Result<bool> {
+        if self.steps.len() >= SAFE_STEPS {
+            headroom::check_member(
+                self.steps().map(|(_, sums)| sums),
+                member.bytes,
+                increment,
+                schema,
+            )?;
+        }
         let start = self.period.step_start(time);
         let at = self.steps_before(start);
         if self.steps.get(at).is_none_or(|step| step.start != start) {

@@ -7,9 +7,9 @@ use proptest::prelude::*;
 use super::config;
 use super::model::{Numbers, definition, pack, rank_key, rows_of, sorted};
 use crate::board::{Added, Board, Change, Conditions, Operation, Period, Terms};
-use crate::error::Error;
+use crate::error::{Error, Unfit};
 use crate::score::{Definition, Schema};
-use crate::zset::{Entry, Member, Relocator, Writes, heap_bytes, size_class};
+use crate::zset::{Entry, Member, Relocator, Writes, ZSet, heap_bytes, size_class};
 
 const DIMS: usize = 2;
 const PERIOD: Period = Period { window_seconds: 5, step_seconds: 1 };
@@ -352,4 +352,34 @@ fn a_step_holds_sums_below_2_to_the_53_and_a_refusal_changes_nothing() {
         board.check();
     }
     assert_eq!(rows_of(&board, schema), [(b"m".into(), vec![2 * most])]);
+}
+
+#[test]
+fn sums_that_cancel_now_may_not_overflow_once_some_have_left() {
+    let definition = definition(&[(true, false)]);
+    let (schema, most) = (Schema(Some(&definition)), (1 << 53) - 1);
+    let overflow = || Some(Error::UnfitResult(schema.label(0), Unfit::Overflow));
+    let load = |sums: &[i64]| {
+        let step = |(number, &sum)| {
+            let mut set = ZSet::new(1);
+            set.insert(Member::new(b"m"), pack(&[sum], schema).get());
+            (number * STEP, set)
+        };
+        Board::from_steps(&definition, PERIOD, (0..).zip(sums).map(step).collect())
+    };
+    // The total fits until the first step leaves.
+    let sums = [vec![-most], vec![most; 1025]].concat();
+    assert_eq!(load(&sums).err(), overflow());
+
+    let mut board = load(&sums[..1024]).unwrap();
+    for (member, number, expected) in
+        [(b"m", most, overflow()), (b"m", 1, None), (b"n", most, None)]
+    {
+        let value = schema.kind(0).of_integer(number);
+        let change = Change { operation: Operation::Incr, dimension: 0, value };
+        let done =
+            board.submit(Member::new(member), &[change], Terms::default(), Some(2000 * STEP));
+        assert_eq!(done.err(), expected);
+        board.check();
+    }
 }
