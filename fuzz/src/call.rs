@@ -2,18 +2,14 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
-use std::ffi::{c_char, c_int, c_longlong, c_void};
-use std::ptr::{NonNull, from_ref};
-use std::slice;
+use std::ffi::{c_char, c_int};
+use std::ptr::from_ref;
 
-use redis_module::raw::{
-    self, RedisModuleBlockedClient, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString,
-};
+use redis_module::raw::{self, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString};
 
-use crate::clock::milliseconds;
-use crate::reply::Reply;
+use crate::status::OK;
+use crate::strings::{self, Words};
 use crate::value::{Contents, Value};
-use crate::{OK, Words, strings};
 
 pub type Keyspace = BTreeMap<Vec<u8>, Value>;
 
@@ -52,6 +48,17 @@ pub struct Effects {
     /// Keys whose waiters the module has asked to be woken.
     pub ready: Words,
     pub waiter: Option<Waiter>,
+}
+
+/// How far a reply has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Reply {
+    #[default]
+    None,
+    /// So many elements are still to come.
+    Partial(usize),
+    Whole,
+    Error,
 }
 
 pub struct Waiter {
@@ -124,31 +131,4 @@ pub unsafe extern "C" fn replicate(
     let (call, words) = unsafe { (Call::of(ctx), strings::command(name, format, key, rest, len)) };
     call.effects.borrow_mut().replicated.push(words);
     OK
-}
-
-pub unsafe extern "C" fn block(
-    ctx: *mut RedisModuleCtx,
-    on_ready: RedisModuleCmdFunc,
-    on_timeout: RedisModuleCmdFunc,
-    _free_data: Option<unsafe extern "C" fn(*mut RedisModuleCtx, *mut c_void)>,
-    timeout: c_longlong,
-    keys: *mut *mut RedisModuleString,
-    len: c_int,
-    _data: *mut c_void,
-) -> *mut RedisModuleBlockedClient {
-    // SAFETY: the context and that many strings are live.
-    let (call, keys) = unsafe {
-        let keys = slice::from_raw_parts(keys, len as usize);
-        (Call::of(ctx), keys.iter().map(|&key| strings::bytes(key).to_vec()).collect())
-    };
-    assert!(timeout >= 0 && timeout.checked_add(milliseconds()).is_some(), "time-out {timeout}");
-    assert!(!call.in_transaction && call.ready_key.is_none(), "the client may not wait");
-    let waiter = Waiter { words: call.words.clone(), keys, on_ready, on_timeout };
-    assert!(call.effects.borrow_mut().waiter.replace(waiter).is_none(), "blocked twice");
-    NonNull::dangling().as_ptr()
-}
-
-pub unsafe extern "C" fn ready_key(ctx: *mut RedisModuleCtx) -> *mut RedisModuleString {
-    // SAFETY: the context is live.
-    strings::lend(unsafe { Call::of(ctx) }.ready_key.as_ref().expect("a key woke the client"))
 }

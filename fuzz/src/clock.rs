@@ -7,7 +7,8 @@ use std::ptr::{NonNull, null_mut};
 use redis_module::raw::{RedisModuleCtx, RedisModuleTimerID, RedisModuleTimerProc};
 
 use crate::call::Call;
-use crate::{OK, pause};
+use crate::pause;
+use crate::status::OK;
 
 const START: i64 = 1_700_000_000_000;
 /// The context that outlives calls. The module sets its alarm with this one.

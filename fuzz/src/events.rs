@@ -7,8 +7,9 @@ use std::mem::take;
 use redis_module::raw::{self, RedisModuleCtx, RedisModuleNotificationFunc, RedisModuleString};
 
 use crate::call::Call;
+use crate::status::OK;
+use crate::strings;
 use crate::value::contents;
-use crate::{OK, strings};
 
 thread_local! {
     static SUBSCRIBER: Cell<RedisModuleNotificationFunc> = const { Cell::new(None) };

@@ -8,7 +8,8 @@ use std::slice;
 
 use redis_module::raw::{RedisModuleIO, RedisModuleString};
 
-use crate::{Words, memory, strings};
+use crate::memory;
+use crate::strings::{self, Words};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Item {

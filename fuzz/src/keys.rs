@@ -11,8 +11,9 @@ use redis_module::raw::{
 
 use crate::call::Call;
 use crate::module::TYPE;
+use crate::status::{ERR, OK};
+use crate::strings;
 use crate::value::{Set, Value, contents};
-use crate::{ERR, OK, strings};
 
 struct Key<'a> {
     call: &'a Call,

@@ -4,27 +4,28 @@
 //! The API's functions are all `unsafe` for one reason: each takes pointers that the stand-in gave
 //! to the module, which must hand them back while they are live.
 
+mod blocking;
 mod call;
 mod clock;
 mod events;
 mod io;
 mod keys;
+mod loader;
 mod memory;
 mod module;
 mod nested;
 mod pause;
 mod reply;
 mod server;
+mod status;
 mod strings;
 mod value;
 
 pub use io::Item;
-pub use module::{load, load_with};
+pub use loader::{load, load_with};
 pub use server::Server;
+pub use strings::Words;
 pub use value::{Set, Value};
-
-/// A command's name and arguments.
-pub type Words = Vec<Vec<u8>>;
 
 /// Runs one input from a fresh start, and panics if it leaks.
 pub fn run_input(work: impl Fn()) {
@@ -33,6 +34,3 @@ pub fn run_input(work: impl Fn()) {
         clock::rewind();
     });
 }
-
-const OK: std::ffi::c_int = 0;
-const ERR: std::ffi::c_int = 1;

@@ -7,7 +7,8 @@ use std::ptr::null_mut;
 use redis_module::raw::{RedisModuleCtx, RedisModuleString, RedisModuleTimerProc};
 
 use crate::call::Call;
-use crate::{ERR, OK, Words, strings};
+use crate::status::{ERR, OK};
+use crate::strings::{self, Words};
 
 thread_local! {
     static PAUSED: Cell<bool> = const { Cell::new(false) };

@@ -1,22 +1,14 @@
 //! Follows the structure of a reply, and panics at anything past its end.
 
 use std::ffi::{CStr, c_char, c_int, c_long, c_longlong};
+use std::hint::black_box;
+use std::slice;
 
 use exzset::limits;
 use redis_module::raw::RedisModuleCtx;
 
-use crate::OK;
-use crate::call::Call;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Reply {
-    #[default]
-    None,
-    /// So many elements are still to come.
-    Partial(usize),
-    Whole,
-    Error,
-}
+use crate::call::{Call, Reply};
+use crate::status::OK;
 
 /// Records one element, which announces `children` more.
 unsafe fn element(ctx: *mut RedisModuleCtx, children: usize) -> c_int {
@@ -44,9 +36,13 @@ pub unsafe extern "C" fn integer(ctx: *mut RedisModuleCtx, value: c_longlong) ->
 
 pub unsafe extern "C" fn bytes(
     ctx: *mut RedisModuleCtx,
-    _start: *const c_char,
-    _len: usize,
+    start: *const c_char,
+    len: usize,
 ) -> c_int {
+    // SAFETY: the module passes that many bytes.
+    let bytes = unsafe { slice::from_raw_parts(start, len) };
+    // Reading its ends shows a sanitizer a stale pointer or a wrong length.
+    black_box([bytes.first().copied(), bytes.last().copied()]);
     // SAFETY: the context is live.
     unsafe { element(ctx, 0) }
 }

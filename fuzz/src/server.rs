@@ -5,11 +5,12 @@ use std::mem::take;
 
 use redis_module::raw::RedisModuleCmdFunc;
 
-use crate::call::{Call, Effects, Keyspace, Waiter};
+use crate::call::{Call, Effects, Keyspace, Reply, Waiter};
 use crate::module::{Command, module};
-use crate::reply::Reply;
+use crate::status::OK;
+use crate::strings::Words;
 use crate::value::{Set, Value, contents};
-use crate::{OK, Words, clock, events, pause};
+use crate::{clock, events, pause};
 
 /// While a key has work, the timer rests no longer than this many milliseconds.
 const LONGEST_REST: i64 = 10;

@@ -5,7 +5,8 @@ use std::slice;
 
 use redis_module::raw::{RedisModuleCtx, RedisModuleString};
 
-use crate::Words;
+/// A command's name and arguments.
+pub type Words = Vec<Vec<u8>>;
 
 /// The module only reads a string that it borrows.
 pub fn lend(bytes: &Vec<u8>) -> *mut RedisModuleString {

@@ -10,7 +10,8 @@ use redis_module::raw::RedisModuleDefragCtx;
 
 use crate::io::{Io, Item};
 use crate::module::methods;
-use crate::{OK, Words, strings};
+use crate::status::OK;
+use crate::strings::{self, Words};
 
 pub enum Value {
     Text,
