@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use divan::Bencher;
 use exzset::board::algebra::{self, Aggregate, Weighted};
-use exzset::score::{Format, PackedBuf, Schema, Score, ScoreBound, Text, Weight, nan_to_zero};
+use exzset::score::{Format, PackedBuf, Schema, ScoreBound, Text, Weight, nan_to_zero};
 use exzset::zset::{Direction, Member, Ties, ZSet};
 
 const SCORES: [&str; 4] = ["73", "42#815003#61207", "500#-1766188800123", "0.1#2.675#1e-9"];
@@ -14,24 +14,26 @@ fn main() {
     divan::main();
 }
 
-fn parsed(text: &str) -> Score {
-    Score::parse(text.as_bytes()).expect("a valid score")
+fn parsed(text: &str) -> PackedBuf {
+    let mut packed = PackedBuf::default();
+    packed.push_text(text.as_bytes()).expect("a valid score");
+    packed
 }
 
 #[divan::bench(args = SCORES)]
 fn parse_and_pack(text: &str) -> PackedBuf {
-    parsed(black_box(text)).pack()
+    parsed(black_box(text))
 }
 
 #[divan::bench(args = SCORES)]
 fn unpack_and_print(bencher: Bencher, text: &str) {
-    let (packed, mut text) = (parsed(text).pack(), Text::default());
+    let (packed, mut text) = (parsed(text), Text::default());
     bencher
         .bench_local(|| text.set(black_box(packed.get()), Schema::PLAIN, Format::Compatible).len());
 }
 
 /// Level, points and seconds.
-fn random_score() -> Score {
+fn random_score() -> PackedBuf {
     [100, 1_000_000, 100_000]
         .into_iter()
         .map(|end| nan_to_zero(fastrand::u32(..end).into()))
@@ -49,7 +51,7 @@ fn anyone(size: usize) -> String {
 fn board(members: std::ops::Range<usize>) -> ZSet {
     let mut set = ZSet::new(3);
     for number in members {
-        set.insert(Member::new(name(number).as_bytes()), random_score().pack().get());
+        set.insert(Member::new(name(number).as_bytes()), random_score().get());
     }
     set
 }
@@ -57,20 +59,18 @@ fn board(members: std::ops::Range<usize>) -> ZSet {
 #[divan::bench(args = SIZES, sample_size = 1000)]
 fn update(bencher: Bencher, size: usize) {
     let mut set = board(0..size);
-    bencher.with_inputs(|| (random_score().pack(), anyone(size))).bench_local_refs(
-        |(score, member)| set.insert(Member::new(member.as_bytes()), score.get()),
-    );
+    bencher.with_inputs(|| (random_score(), anyone(size))).bench_local_refs(|(score, member)| {
+        set.insert(Member::new(member.as_bytes()), score.get())
+    });
 }
 
 #[divan::bench(args = SIZES, sample_size = 1000)]
 fn remove_and_add(bencher: Bencher, size: usize) {
     let mut set = board(0..size);
-    bencher.with_inputs(|| (random_score().pack(), anyone(size))).bench_local_refs(
-        |(score, member)| {
-            set.remove(Member::new(member.as_bytes()));
-            set.insert(Member::new(member.as_bytes()), score.get())
-        },
-    );
+    bencher.with_inputs(|| (random_score(), anyone(size))).bench_local_refs(|(score, member)| {
+        set.remove(Member::new(member.as_bytes()));
+        set.insert(Member::new(member.as_bytes()), score.get())
+    });
 }
 
 #[divan::bench(args = SIZES, sample_size = 1000)]
@@ -90,7 +90,7 @@ fn dense_rank(bencher: Bencher, size: usize) {
 #[divan::bench(args = SIZES, sample_size = 1000)]
 fn count(bencher: Bencher, size: usize) {
     let set = board(0..size);
-    let bound = || ScoreBound { prefix: random_score().pack(), dims: 3, exclusive: false };
+    let bound = || ScoreBound { prefix: random_score(), dims: 3, exclusive: false };
     bencher
         .with_inputs(|| (bound(), bound()))
         .bench_local_refs(|(min, max)| set.ranks_by_score(min, max));

@@ -6,6 +6,7 @@ mod dimension;
 mod format;
 mod hex;
 mod kind;
+#[cfg(any(test, feature = "check-invariants"))]
 mod model;
 mod packed;
 mod parse;
@@ -20,6 +21,7 @@ pub use definition::Definition;
 pub use dimension::{Dimension, nan_to_zero};
 pub use format::{Format, Text};
 pub use kind::{Domain, EXACT_BELOW, Kind, Value, Weight};
+#[cfg(any(test, feature = "check-invariants"))]
 pub use model::Score;
 pub use packed::{Number, Packed, PackedBuf};
 pub use parse::parse_dimension;

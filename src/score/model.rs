@@ -1,4 +1,4 @@
-//! A plain score as doubles, against which tests, fuzzers and benchmarks hold the packed form.
+//! A plain score as doubles, against which tests and fuzzers hold the packed form.
 
 use smallvec::{SmallVec, smallvec};
 
