@@ -87,6 +87,14 @@ DAMAGED = {
         window(*((FAR_MS + 1000 * step, LARGEST_SUM) for step in range(1025)), lengths=(2, 1)),
         "overflow",
     ),
+    "a total that overflows when a step leaves": (
+        window(
+            (FAR_MS - 1000, [(b"m", (1 - 2**53,))]),
+            *((FAR_MS + 1000 * step, LARGEST_SUM) for step in range(1025)),
+            lengths=(2, 1),
+        ),
+        "overflow",
+    ),
 }
 
 
