@@ -65,7 +65,7 @@ run: $(EXZSET_MODULE) ## Start a server with the module on 127.0.0.1 (PORT=6379,
 cli: ## Open redis-cli on the server of `make run`
 	@client=$$($(SCRIPT).client) && exec "$$client" -h 127.0.0.1 -p $(PORT) $(ARGS)
 
-demo: $(EXZSET_MODULE) $(VENV)/ready ## Fill a medal table on a throw-away server and show it
+demo: $(EXZSET_MODULE) $(VENV)/ready ## Show a race and a medal table on a throw-away server
 	@$(call with_server,$(SERVER)) \
 		$(VENV)/bin/python -m scripts.demo "$$EXZSET_SERVER" "$(EXZSET_MODULE)"
 

@@ -1,4 +1,4 @@
-"""Shows a medal table on a throw-away server: `python -m scripts.demo SERVER MODULE`."""
+"""Shows a race and a medal table on a throw-away server: `python -m scripts.demo SERVER MODULE`."""
 
 from __future__ import annotations
 
@@ -60,28 +60,46 @@ def step(client: redis.Redis, caption: str, command: str) -> Any:
     return client.execute_command(*command.split())  # type: ignore[no-untyped-call]
 
 
-def print_table(rows: list[tuple[int, str, str]]) -> None:
-    layout = "{:>5}  {:<5}{:>6}{:>8}{:>8}"
-    print(layout.format("place", "team", "gold", "silver", "bronze"))
-    for rank, team, score in rows:
-        print(layout.format(rank + 1, team, *score.split("#")))
+def print_table(rows: list[tuple[int, str, str]], *headings: str) -> None:
+    layout = "{:>5}  {:<6}" + "{:>9}" * (len(headings) - 1)
+    print(layout.format("place", *headings))
+    for rank, member, score in rows:
+        print(layout.format(rank + 1, member, *score.split("#")))
 
 
-def tour(client: redis.Redis) -> None:
+def show_race(client: redis.Redis) -> None:
+    create = "EXZCREATE race DIM points INT DIM seconds LOWER"
+    print(step(client, "A board knows its rules: most points, then least time.", create))
+    print(step(client, "A score is points#seconds.", "EXZADD race 500#75 bob 480#50 cyd"))
+    for caption, points, seconds in (
+        ("One call submits a result, keeps the top 1,000 and returns the rank.", 470, 58.4),
+        ("A better result moves her up.", 500, 61.2),
+        ("A worse one is held back.", 500, 90),
+    ):
+        result = f"SET points {points} SET seconds {seconds}"
+        reply = step(client, caption, f"EXZUPDATE race ann GT MAXLEN 1000 WITHRANK REV {result}")
+        print("written: {}, score: {}, rank: {}, previous rank: {}".format(*reply))
+    table = step(client, "Ranks count from 0, and places from 1.", "EXZPAGE race 0 10 REV")
+    print_table(table, "player", "points", "seconds")
+
+
+def show_medals(client: redis.Redis) -> None:
+    def show(caption: str, command: str) -> None:
+        print_table(step(client, caption, command), "team", "gold", "silver", "bronze")
+
     pairs = " ".join(f"{score} {team}" for team, score in MEDALS.items())
-    print(step(client, "A score is gold#silver#bronze.", f"EXZADD medals {pairs}"))
-    whole_table = "EXZPAGE medals 0 20 REV TIES SHARED"
-    print_table(step(client, "Silver, then bronze, breaks ties. Equals share.", whole_table))
+    print(step(client, "A plain key needs no definition.", f"EXZADD medals {pairs}"))
+    show("Silver, then bronze, breaks ties. Equals share.", "EXZPAGE medals 0 20 REV TIES SHARED")
     print(step(client, "How many teams won exactly ten golds?", "EXZCOUNT medals 10 10"))
-    print(step(client, "Suppose Italy won three more silvers.", "EXZUPDATE medals ITA INCR 1 3"))
-    print_table(step(client, "Italy and its neighbours now.", "EXZAROUND medals ITA 1 2 REV"))
+    show("Italy and its neighbours.", "EXZAROUND medals ITA 1 1 REV")
     friends = "EXZAMONG medals 3 UGA JPN FRA REV TIES SHARED"
-    print_table(step(client, "Chosen teams, with their places in the whole table.", friends))
+    show("Chosen teams, with their places in the whole table.", friends)
 
 
 def main(binary: str, module: str) -> None:
     with temporary_server(binary, module) as client:
-        tour(client)
+        show_race(client)
+        show_medals(client)
 
 
 if __name__ == "__main__":

@@ -47,8 +47,9 @@ def test_make_run_serves_on_loopback_and_keeps_its_data(environment, tmp_path):
 
 def test_make_demo_shows_a_board(run):
     shown = run("make", "demo", *THIS_BUILD)
-    assert "> EXZPAGE" in shown
-    assert "UGA" in shown[shown.index("> EXZPAGE") :]
+    assert "> EXZCREATE race DIM points" in shown
+    assert "written: 1, score: 500#61.2, rank: 0, previous rank: 2" in shown
+    assert ["9", "UGA", "2", "1", "1"] in map(str.split, shown.splitlines())
 
 
 def test_a_missing_tool_gets_one_line_on_how_to_get_it(environment, tmp_path):
