@@ -23,7 +23,8 @@ const CONDITION: Part = Part::one_of(
 pub const EXPIRE: Command = Command {
     name: "exzexpire",
     arity: -6,
-    effect: Effect::Grow,
+    // As with `HEXPIRE`, a full server takes it: it is a way to make room.
+    effect: Effect::Shrink,
     fast: true,
     keys: &[Keys::At(1, Access::Update)],
     summary: c"Sets the deadline of members, in seconds from now.",
@@ -69,7 +70,7 @@ fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Resu
 
     let mut key = db.write_members(name, members.iter().copied())?;
     key.board().map_or(Ok(()), |board| board.refuse_window(Some(time)))?;
-    let has_passed = time <= clock::now() && !key.db().follows();
+    let has_passed = time <= clock::command_time() && !key.db().follows();
     let mut changed = Vec::new();
     reply.array(members.len());
     for member in members.iter().map(|member| Member::new(member.bytes())) {
@@ -110,7 +111,6 @@ fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Resu
 pub const PERSIST: Command = Command {
     name: "exzpersist",
     arity: -5,
-    effect: Effect::Shrink,
     summary: c"Drops the deadline of members.",
     syntax: &[KEY, MEMBERS],
     handler: persist,

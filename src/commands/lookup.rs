@@ -37,8 +37,11 @@ pub const SCORE: Command = Command {
 fn score(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, member) = (args.key()?, args.bytes("member")?);
     let board = db.read(name);
-    let dimension =
-        args.keyword("DIM").then(|| take_dimension(args, board.schema())).transpose()?;
+    let dimension = if args.keyword("DIM") {
+        take_dimension(args, board.schema(), matches!(board, Ok(None)))?
+    } else {
+        None
+    };
     args.end()?;
 
     let (board, mut scratch) = (board?, Scratch::default());

@@ -39,14 +39,16 @@ pub fn take_members<'a>(args: &mut Args<'a>) -> Result<&'a [Arg<'a>]> {
     args.take(nummembers, "a member that nummembers counts")
 }
 
-/// Reads [`DIMENSION`]: a number, or a name that the board has. Returns the number.
-pub fn take_dimension(args: &mut Args, schema: Schema) -> Result<i64> {
+/// Reads [`DIMENSION`]: a number, or a name that the board has. Returns the number, or `None` for a
+/// name if the key `stays_missing`: it may be a board that is yet to come.
+pub fn take_dimension(args: &mut Args, schema: Schema, stays_missing: bool) -> Result<Option<i64>> {
     let text = args.bytes("the dimension")?;
     match (Args::parse_integer(text), schema.0) {
-        (Some(number), _) => Ok(number),
+        (Some(number), _) => Ok(Some(number)),
+        (None, None) if stays_missing => Ok(None),
         (None, None) => Err(Error::NameWithoutBoard(text.into())),
         (None, Some(definition)) => match definition.position(text) {
-            Some(position) => Ok(position as i64),
+            Some(position) => Ok(Some(position as i64)),
             None => Err(Error::UnknownDimension(Quoted::name(text))),
         },
     }

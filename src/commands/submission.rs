@@ -102,7 +102,7 @@ impl Submission {
 
 /// When an event counts. `None` if it is from before the window.
 pub fn time_in_window(db: &Db, period: Period, at: Option<i64>) -> Result<Option<i64>> {
-    let now = clock::now();
+    let now = clock::command_time();
     match at.unwrap_or(now) {
         at if (period.window_start(now)..period.horizon(now)).contains(&at) => Ok(Some(at)),
         at @ 0..=limits::TIME if db.follows() => Ok(Some(at)),

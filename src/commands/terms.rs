@@ -41,7 +41,7 @@ impl Scale {
     pub const PXAT: Self = Self { milliseconds: 1, is_relative: false };
 
     fn origin(self) -> i64 {
-        if self.is_relative { clock::now() } else { 0 }
+        if self.is_relative { clock::command_time() } else { 0 }
     }
 
     /// Reads a time as Unix milliseconds.

@@ -1,5 +1,7 @@
 //! Changing single dimensions of a score.
 
+use std::mem::take;
+
 use super::order::{FROM_THE_LOWEST, TIES, take_order};
 use super::parts::{DIMENSION, KEY, MEMBER, REV, dimension_index, take_dimension};
 use super::submission::Submission;
@@ -52,7 +54,9 @@ fn update(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         (args.key()?, args.take(1, "member")?[0], Submission::default());
     let given_dims = take_options(args, &mut submission)?;
     let key = db.write_members(name, [member].into_iter());
-    take_changes(args, key.schema(), &mut submission)?;
+    let stays_missing = submission.terms.conditions.only_existing
+        && key.as_ref().is_ok_and(|key| key.board().is_none());
+    take_changes(args, key.schema(), stays_missing, &mut submission)?;
 
     let key = key?;
     let dims = match (key.board().map(|board| board.dims()), given_dims) {
@@ -89,16 +93,26 @@ fn take_options(args: &mut Args, submission: &mut Submission) -> Result<Option<u
     validate(submission.terms.conditions).map(|()| dims)
 }
 
-fn take_changes(args: &mut Args, schema: Schema, submission: &mut Submission) -> Result<()> {
+fn take_changes(
+    args: &mut Args,
+    schema: Schema,
+    stays_missing: bool,
+    submission: &mut Submission,
+) -> Result<()> {
     const STAMPS: &[(&str, (usize, i64))] =
         &[("NOW", (0, 1)), ("-NOW", (0, -1)), ("TICK", (1, 1)), ("-TICK", (1, -1))];
     const CLOCKS: [fn() -> i64; 2] = [clock::now, clock::tick];
 
     // A clock is read once, so that all stamps of one command agree.
     let (changes, mut times) = (&mut submission.changes, [None; CLOCKS.len()]);
-    while changes.is_empty() || !args.is_empty() {
+    let mut is_first = true;
+    while take(&mut is_first) || !args.is_empty() {
         let operation = args.one_of("INCR, SET, MAX or MIN", OPERATIONS)?;
-        let dimension = dimension_index(take_dimension(args, schema)?, limits::DIMENSIONS)?;
+        let Some(dimension) = take_dimension(args, schema, stays_missing)? else {
+            args.bytes("the value")?;
+            continue;
+        };
+        let dimension = dimension_index(dimension, limits::DIMENSIONS)?;
         if changes.iter().any(|change| change.dimension == dimension) {
             return Err(Error::DimensionTwice(schema.label(dimension)));
         }

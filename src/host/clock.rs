@@ -9,6 +9,16 @@ pub fn now() -> i64 {
     unsafe { api!(RedisModule_Milliseconds)() }
 }
 
+/// Like `now`, but it stands still during a script or a transaction, as the time of the server's own
+/// expiry does. Servers before Redis 7.2 do not share that time.
+pub fn command_time() -> i64 {
+    match optional_api!(RedisModule_CachedMicroseconds) {
+        // SAFETY: the call has no precondition.
+        Some(microseconds) => (unsafe { microseconds() }) / 1000,
+        None => now(),
+    }
+}
+
 /// Unix time in microseconds, and greater than any that this process has given before.
 pub fn tick() -> i64 {
     static TICKS: Ticks = Ticks(AtomicI64::new(0));

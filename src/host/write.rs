@@ -277,7 +277,7 @@ fn catch_up<'a, 'm>(
     key: WriteKey<'a>,
     members: impl Iterator<Item = Arg<'m>>,
 ) -> Option<WriteKey<'a>> {
-    let now = clock::now();
+    let now = clock::command_time();
     if key.board().and_then(|board| board.due(now)).is_none() || key.db.follows() {
         return Some(key);
     }

@@ -85,3 +85,14 @@ def test_a_refusal(server, db, command, cause):
     assert error.startswith("ERR ")
     assert cause in error
     assert (server.digest(), watches.tripped()) == (digest, set())
+
+
+def test_any_name_serves_on_a_missing_key_unless_the_write_would_create_it(db):
+    assert db("EXZSCORE", "none", "ann", "DIM", "points") is None
+    assert db("EXZUPDATE", "none", "ann", "XX", "SET", "points", 1, "SET", "at", "TICK") is None
+    assert db("EXZUPDATE", "none", "ann", "XX", "WITHRANK", "INCR", "points", 1) == [0, *[None] * 3]
+    assert "only a board has names" in db.error("EXZUPDATE", "none", "ann", "SET", "points", 1)
+    assert db("EXISTS", "none") == 0
+    db("EXZADD", "plain", 1, "ann")
+    assert "only a board has names" in db.error("EXZSCORE", "plain", "ann", "DIM", "points")
+    assert "only a board has names" in db.error("EXZUPDATE", "plain", "ann", "XX", "SET", "x", 1)

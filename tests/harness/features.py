@@ -10,6 +10,7 @@ FIRST_VERSION = {
     "acl_read_write_patterns": (7, 0),
     "async_loading": (7, 0),
     "command_docs": (7, 0),
+    "frozen_clock": (7, 2),
     "key_specs": (7, 0),
     "module_settings": (7, 0),
     "waiter_acl_check": (7, 0),

@@ -250,3 +250,15 @@ def test_stored_results_have_no_deadlines(db, destination):
         db("EXZPEXPIREAT", "k", DISTANT, *named("timed"))
         assert db(name, destination, *rest) == 2
         assert deadlines(db, destination, "free", "timed") == [-1, -1], name
+
+
+@pytest.mark.needs("frozen_clock")
+def test_time_stands_still_during_a_transaction(db):
+    replies = atomically(
+        db,
+        ("EXZADD", "k", "PX", 1, 5, "brief"),
+        ("DEBUG", "SLEEP", 0.01),
+        ("EXZINCRBY", "k", 1, "brief"),
+        ("EXZPTTL", "k", *named("brief")),
+    )
+    assert replies == [1, "OK", "6", [1]]
