@@ -62,6 +62,19 @@ def test_a_small_numbered_board_does_not_block_the_name_before_it(open_board, cl
             assert members(daily.top()) == [member]
 
 
+@pytest.mark.parametrize("day", [5, 20, 31])
+def test_verify_takes_no_small_numbered_board_for_a_shard(open_board, shards, day):
+    for member in ("ann", "bob", "cy"):
+        open_board(name=f"wins_2026_12_{day}").submit(member, **race(1))
+        assert open_board(name="wins_2026_12", shards=shards).verify() is None
+
+
+def test_verify_finds_two_members_of_a_java_board_with_any_count(open_board, client):
+    write_like_java(client, {"ann": race(1), "bob": race(2)}, 97)
+    with pytest.raises(ShardMismatchError, match="looks like one of its shards"):
+        open_board().verify()
+
+
 def test_a_series_of_full_boards_is_not_one_board(open_board):
     for number in range(3):
         assert open_board(name=f"level_{number}").submit_many(RESULTS)

@@ -21,6 +21,8 @@ _TELLING_SAMPLE = 16
 # How many numbered keys a search looks at.
 _QUICK_SEARCH = 16
 _EXHAUSTIVE_SEARCH = 128
+# The Java client's default, and the powers of two.
+_USUAL_SHARDS = (10, *(2**power for power in range(MAX_SHARDS.bit_length())))
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,12 @@ class Evidence:
     @property
     def possible(self) -> bool:
         return bool(self.slots) and not 0 < self.divisor <= max(self.slots)
+
+    @property
+    def plausible(self) -> bool:
+        """A lone member fits some number of shards almost anywhere, so that must be a usual one."""
+        usual = (shards for shards in _USUAL_SHARDS if shards > max(self.slots))
+        return self.possible and (self.size > 1 or any(map(self.fits, usual)))
 
     @property
     def convincing(self) -> bool:
@@ -81,7 +89,7 @@ def search(name: bytes, first: int, *, insist: bool, exhaustive: bool) -> Plan[E
     telling = seen.only(i for i in seen.slots if seen.only([i]).convincing)
     if telling.slots:
         return telling
-    if suspects.convincing or (exhaustive and suspects.possible):
+    if suspects.convincing or (exhaustive and suspects.plausible):
         return suspects
     # Any members fit a board of one shard, so all that tells it is a full key 0 with no key 1.
     if len(seen.slots.get(0, ())) >= _TELLING_SAMPLE and 1 not in seen.slots:
