@@ -15,6 +15,7 @@ from leaderboard.support import (
     MARKER,
     NAME,
     expected_entries,
+    members,
     members_in_shard,
     race,
     random_results,
@@ -131,6 +132,16 @@ def test_a_board_is_created_read_and_trimmed_in_slots_that_are_moving(cluster, f
         assert [board.increment(member, seconds=1) for member in COUNTERS] == [race(-1, 1)] * SHARDS
         assert board.trim(len(RESULTS)) == SHARDS
     assert list(board) == ENTRIES
+
+
+def test_the_script_that_splits_a_tie_follows_slots_that_move(cluster, filled, monkeypatch):
+    monkeypatch.setattr("exzset._trim._TIE_ATTEMPTS", 0)
+    board = filled(cluster)
+    board.submit_many(dict.fromkeys(RESULTS, race(1)), overwrite=True)
+    cluster.move_slot(SLOTS[0])
+    with cluster.moving_slot(SLOTS[1]):
+        assert board.trim(100) == len(RESULTS) + SHARDS - 100
+    assert members(board) == sorted(RESULTS, reverse=True)[:100]
 
 
 @pytest.mark.parametrize(

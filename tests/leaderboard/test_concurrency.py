@@ -17,6 +17,7 @@ from leaderboard.support import (
     assert_orderly,
     expected_entries,
     members,
+    members_in_shard,
     race,
     random_results,
 )
@@ -149,6 +150,18 @@ def test_trim_never_removes_one_of_the_best_while_results_improve(server, wire):
         add(500)
         assert wire.board(shards=5).trim(100) > 0
         assert writer.top(100) == expected_entries(results)[:100]
+
+
+@pytest.mark.parametrize("lowest_first", [False, True])
+def test_trim_splits_a_tie_in_shards_that_are_always_written_to(server, wire, lowest_first):
+    writer = Leaderboard(server.redis(), NAME, RACE, shards=4, lowest_first=lowest_first)
+    tied = sorted((f"p{index}" for index in range(100)), reverse=not lowest_first)
+    leaders = [members_in_shard(shard, 4, 1)[0] for shard in range(4)]
+    writer.submit_many(dict.fromkeys(tied, race(0)))
+    step = -1 if lowest_first else 1
+    wire.before_round = lambda: [writer.increment(leader, points=step) for leader in leaders]
+    assert wire.board(shards=4, lowest_first=lowest_first).trim(30) == 74
+    assert members(writer)[4:] == tied[:26]
 
 
 def test_trim_keeps_enough_when_leaders_leave_during_its_search(server, wire):

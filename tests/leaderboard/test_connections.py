@@ -3,9 +3,10 @@
 import random
 
 import pytest
+import redis
 
 from harness import Server
-from leaderboard.support import expected_entries, lifetimes, race, random_results
+from leaderboard.support import expected_entries, lifetimes, members_in_shard, race, random_results
 
 LIBRARIES = ["redis", "valkey"]
 
@@ -67,6 +68,26 @@ def test_no_call_needs_lua_or_keys_beyond_the_name(restricted, shards):
     assert board.trim(30) == 70
     assert list(board.entries(batch_size=4)) == expected_entries(results)[:30]
     assert board.delete()
+
+
+def test_trim_splits_a_tie_for_a_user_with_either_transactions_or_scripts(restricted):
+    results = dict.fromkeys(map(str, range(100)), race(1))
+    board = restricted("~*", "-@transaction")(shards=4)
+    board.submit_many(results)
+    assert board.trim(30) == 70
+    assert board.top(99) == expected_entries(results)[:30]
+    with pytest.raises(redis.exceptions.NoPermissionError, match="eval"):
+        restricted("~*", "-@transaction", "-@scripting")(shards=4).trim(10)
+
+
+def test_trim_without_scripts_leaves_a_tie_that_it_cannot_split_safely(restricted, wire):
+    writer = restricted("~*", "-@scripting")(shards=2)
+    writer.submit_many(dict.fromkeys(range(20), race(1)) | {"last": race(0)})
+    leaders = [members_in_shard(shard, 2, 1)[0] for shard in range(2)]
+    wire.client.auth("secret", "player")
+    wire.before_round = lambda: [writer.increment(leader, points=2) for leader in leaders]
+    assert wire.board(shards=2).trim(10) == 1
+    assert writer.size() == 22
 
 
 def test_a_user_without_transactions_can_add_shards_that_expire(restricted, client):

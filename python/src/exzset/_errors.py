@@ -55,6 +55,11 @@ _EXPLANATIONS: list[tuple[str, type[LeaderboardError], str]] = [
 ]
 
 
+def is_forbidden(error: Exception) -> bool:
+    """Whether ACL denies the user the command itself, and not just its key."""
+    return "no permissions to run" in str(error)
+
+
 def explain(error: Exception) -> LeaderboardError | None:
     """Our own exception for an error of the client library, if it has one."""
     # A pipeline puts a copy of the command in front.

@@ -4,8 +4,8 @@ A plan is a generator. It yields a round of commands, is sent their replies in t
 in the end returns the call's result. An error of the round is thrown into it. The blocking and the
 asyncio board differ only in how they send a round. Replies are never decoded.
 
-Every command names its key first. A plain list is pipelined, and repeated if the client's settings
-say so. The classes below ask for more.
+A plain list is pipelined, and repeated if the client's settings say so. The classes below ask for
+more.
 """
 
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -42,7 +42,7 @@ class Watched(Once):
 
 
 class Hint(Command):
-    """A read whose reply is None if the server refuses it."""
+    """A command that the plan can do without. Its reply is None if the server refuses it."""
 
 
 class WeakHint(Hint):
@@ -51,6 +51,10 @@ class WeakHint(Hint):
 
 class ManyKeyHint(Hint):
     """A hint about keys of several slots, which a cluster would refuse and so is not asked."""
+
+
+def first_key(command: Command) -> str | bytes | int:
+    return command[3 if command[0] == "EVAL" else 1]
 
 
 def ask(*command: str | bytes | int) -> Plan[Any]:

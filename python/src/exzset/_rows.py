@@ -71,6 +71,16 @@ class Order:
     def keep_first(self, key: bytes, count: int) -> Command:
         return ("EXZREMRANGEBYRANK", key, *((0, -1 - count) if self._from_top else (count, -1)))
 
+    def keep_ahead(self, key: bytes, row: Row) -> Command:
+        """`count_ahead` and `keep_first` in one step, which takes a script."""
+        count, _, *arguments = self.count_ahead(key, row)
+        ranks = "0, -1 - ahead" if self._from_top else "ahead, -1"
+        script = (
+            f"local ahead = redis.call('{count!s}', KEYS[1], unpack(ARGV)) or 0 "
+            f"return redis.call('EXZREMRANGEBYRANK', KEYS[1], {ranks})"
+        )
+        return ("EVAL", script, 1, key, *arguments)
+
     def between(self, worst: Bound | None, best: Bound | None) -> tuple[str, str]:
         """The `min` and `max` of a range by score. None is an end of the board."""
         low, high = (worst, best) if self._from_top else (best, worst)

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ._plan import Fresh, Plan, Watched, on_primaries
+from ._errors import is_forbidden
+from ._plan import Fresh, Hint, Plan, Watched, on_primaries
 from ._rows import Bound, Order, Row, total
 from ._selection import rows_at
 
@@ -43,10 +44,16 @@ def _cut(order: Order, keys: Sequence[bytes], first: Row, *, whole_tie: bool) ->
 
 def _cut_tie(order: Order, key: bytes, first: Row) -> Plan[int]:
     """A tie can be split only by rank, which holds only until the next write."""
-    for _ in range(_TIE_ATTEMPTS):
-        (removed,) = yield Watched(
-            order.count_ahead(key, first), lambda ahead: order.keep_first(key, ahead or 0)
-        )
-        if removed is not None:
-            return int(removed)
-    return 0
+    count = order.count_ahead(key, first)
+    script = order.keep_ahead(key, first)
+    try:
+        for _ in range(_TIE_ATTEMPTS):
+            (removed,) = yield Watched(count, lambda ahead: order.keep_first(key, ahead or 0))
+            if removed is not None:
+                return int(removed)
+    except Exception as error:
+        if not is_forbidden(error):
+            raise
+        return total((yield [script]))
+    # Only a script gets between the writes to a busy shard. Where there is none, the tie stays.
+    return total((yield [Hint(script)]))

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 from .._errors import explain
-from .._plan import Command, Fresh, Hint, ManyKeyHint, Once, Plan, Round, T, WeakHint
+from .._plan import Command, Fresh, Hint, ManyKeyHint, Once, Plan, Round, T, WeakHint, first_key
 from .conversation import converse, raise_any
 from .library import Library
 
@@ -126,12 +126,12 @@ class Delivery:
                 redirection.host or node.host, redirection.port
             )
             node = self._client.get_node(host, port) or self._primary(commands[0])
-        raise errors.ClusterError(f"the key {commands[0][1]!r} was redirected too often")
+        raise errors.ClusterError(f"the key {first_key(commands[0])!r} was redirected too often")
 
     def _primary(self, command: Command) -> Any:
-        return self._client.get_node_from_key(command[1])
+        return self._client.get_node_from_key(first_key(command))
 
     def _alert_client(self, command: Command, node: Any) -> Steps[None]:
         """An empty write has the client meet the same trouble, and so mend its slot map."""
         with suppress(Exception):
-            yield Routed([("EXZREMRANGEBYRANK", command[1], 1, 0)], node)
+            yield Routed([("EXZREMRANGEBYRANK", first_key(command), 1, 0)], node)
