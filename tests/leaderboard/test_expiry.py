@@ -128,18 +128,32 @@ def test_ttl_does_not_hide_a_shard_without_expiry(open_board, client):
     assert board.ttl() is None
 
 
-def test_persist_between_any_two_rounds_of_a_write_to_a_new_shard(server, wire, client):
-    other = Leaderboard(server.redis(), NAME, RACE, shards=4)
-    for moment in range(4):
+@pytest.mark.parametrize("write", WRITES)
+@pytest.mark.parametrize(
+    ("before", "after"), [(1000, None), (None, 1000), (1000, 9000), (9000, 1000)]
+)
+def test_a_new_expiry_between_any_two_rounds_of_a_write_to_a_new_shard(
+    server, wire, client, write, before, after
+):
+    other, changes = Leaderboard(server.redis(), NAME, RACE, shards=4), []
+
+    def change():
+        changes.append(other.expire(after) if after else other.persist())
+
+    for moment in itertools.count():
         client("FLUSHALL")
-        board = wire.board(shards=4)
+        board = wire.board(shards=4, board_ttl=before)
         board.submit(FIRST, **race(1))
-        board.expire(1000)
         wire.reset()
-        wire.before_round = lambda moment=moment: wire.rounds == moment and other.persist()
-        board.submit(SECOND, **race(1))
+        wire.before_round = lambda moment=moment: wire.rounds == moment and change()
+        WRITES[write](board)
         wire.before_round = lambda: None
-        assert lifetimes(client) == [-1] * 3
+        if len(changes) == moment:
+            break
+        found = lifetimes(client)
+        assert len(found) == (4 if write == "submit_many" else 3)
+        assert all(after / 2 < left <= after if after else left == -1 for left in found), moment
+    assert moment >= 3
 
 
 @pytest.mark.one_protocol

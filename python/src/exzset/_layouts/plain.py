@@ -14,6 +14,10 @@ from .base import Layout
 from .guard import Guard
 from .names import board_name, marker_key, numbered_key, shard_count
 
+_EXPIRY_ATTEMPTS = 3
+# A lifetime that has shrunk by no more than this between two readings is the same one.
+_DRIFT_MS = 1000
+
 
 class PlainLayout(Layout):
     def __init__(
@@ -91,12 +95,19 @@ class PlainLayout(Layout):
         return replies
 
     def _follow_marker(self, keys: Collection[Any], given: int | None) -> Plan[None]:
-        # Asked again, for the board may have been deleted or its expiry changed in the meantime.
-        lifetime = yield from self._claim()
-        if lifetime is not None:
-            yield [("PEXPIRE", key, lifetime) for key in keys]
-        elif given is not None:
-            yield [("PERSIST", key) for key in keys]
+        """Gives the keys the marker's expiry, until no `expire` or `persist` came in between."""
+        for attempt in range(_EXPIRY_ATTEMPTS):
+            lifetime = yield from self._claim()
+            if lifetime is None:
+                if given is None:
+                    return
+                yield [("PERSIST", key) for key in keys]
+            else:
+                # At first, a key that was taken to exist may be new, and so have no expiry.
+                if attempt and given is not None and 0 <= given - lifetime <= _DRIFT_MS:
+                    return
+                yield [("PEXPIRE", key, lifetime) for key in keys]
+            given = lifetime
 
     def _claim(self) -> Plan[int | None]:
         """Makes sure that the marker is there and ours. Returns its milliseconds to live."""
