@@ -62,6 +62,12 @@ def test_create_may_be_repeated_and_mends_a_missing_shard(open_board, client):
     assert [500 < left <= 1000 for left in lifetimes(client)] == [True] * 3
 
 
+def test_create_may_be_repeated_with_flags_that_are_not_bools(open_board):
+    for _ in range(2):
+        open_board.create([Dimension("laps", lower_is_better=None, stamped=None, integer="yes")])
+    assert open_board.open().dimensions == (Dimension("laps", integer=True),)
+
+
 @pytest.mark.parametrize(
     ("other", "error", "message"),
     [

@@ -36,8 +36,10 @@ class Dimension:
             raise TypeError(f"a dimension's name must be a str, not {type(self.name).__name__}")
         if not self.name:
             raise ValueError("a dimension's name must not be empty")
-        if self.stamped:
-            object.__setattr__(self, "lower_is_better", True)
+        # True booleans, for a definition is compared with the one that the server reports.
+        object.__setattr__(self, "lower_is_better", bool(self.lower_is_better or self.stamped))
+        object.__setattr__(self, "stamped", bool(self.stamped))
+        object.__setattr__(self, "integer", bool(self.integer))
 
 
 @dataclass(frozen=True, slots=True)

@@ -92,7 +92,7 @@ class Definition:
             words += ("WINDOW", self.window, "STEP", self.step)
         for each in self.dimensions:
             words += ("DIM", to_bytes(each.name, "a name"))
-            words += ("INT",) * bool(each.integer) + ("LOWER",) * bool(each.lower_is_better)
+            words += ("INT",) * each.integer + ("LOWER",) * each.lower_is_better
         return words
 
     def require_same(self, found: "Definition", name: bytes) -> None:
