@@ -27,6 +27,7 @@ from leaderboard.support import (
     lifetimes,
     members,
     race,
+    write_like_java,
 )
 
 VIEWS = [Dimension("views", integer=True)]
@@ -91,7 +92,7 @@ def test_a_rival_between_any_two_rounds_of_create(server, wire, client):
             winners.append(Leaderboard.create(connection, NAME, RACE, shards=shards).shards)
 
     rival, seen = server.redis(), set()
-    for moment in range(5):
+    for moment in range(7):
         client("FLUSHALL")
         wire.reset()
         winners = []
@@ -100,6 +101,7 @@ def test_a_rival_between_any_two_rounds_of_create(server, wire, client):
         assert winners == [client("DBSIZE") - 1]
         seen.update(winners)
     assert seen == {4, 8}
+    assert wire.rounds == moment, "the moments do not cover every round"
 
 
 def test_a_name_belongs_to_one_layout(server, open_board, shards):
@@ -115,6 +117,19 @@ def test_a_name_belongs_to_one_layout(server, open_board, shards):
         with pytest.raises(LeaderboardError, match=message):
             call()
     assert server.digest() == digest
+
+
+def test_create_does_not_hide_a_java_board(open_board, client):
+    write_like_java(client, {f"p{number}": race(number) for number in range(30)}, 10)
+    with pytest.raises(LeaderboardError, match="a shard of a plain board: use the constructor"):
+        open_board.create(shards=10)
+    assert open_board(shards=10).size() == 30
+
+
+def test_numbered_boards_do_not_stand_in_the_way_of_create(open_board):
+    open_board(name=f"{NAME}_0").submit_many(dict.fromkeys(range(50), race(1)))
+    open_board(name=f"{NAME}_5").submit("ann", **race(1))
+    assert open_board.create().size() == 0
 
 
 def test_a_key_made_with_exzcreate_opens_by_its_name(open_board, db):

@@ -4,11 +4,11 @@ from typing import Any
 
 from .._errors import BoardMissingError, LeaderboardError
 from .._model import to_text
-from .._plan import Atomic, Fresh, Plan, Round, T, ask, glance
+from .._plan import Atomic, Fresh, Plan, Round, T, ask
 from .._schema import Schema, Storage
 from .base import Layout
 from .definition import Definition
-from .marker import is_marked_shard
+from .guard import require_no_board
 from .names import board_name, created_keys, marker_key
 
 
@@ -43,7 +43,7 @@ class CreatedLayout(Layout):
         marker = marker_key(self.name)
         marked, missing = yield from self._inspect()
         if not marked:
-            yield from self._require_free_name()
+            yield from require_no_board(self.name)
             expiry = () if lifetime is None else ("PX", lifetime)
             yield from ask("SET", marker, self._definition.to_marker(), "NX", *expiry)
         elif not missing:
@@ -98,12 +98,6 @@ class CreatedLayout(Layout):
             else:
                 raise _plain(key)
         return recorded is not None, missing
-
-    def _require_free_name(self) -> Plan[None]:
-        """A board in the key `name` has no marker, and the new one would hide it."""
-        (info,) = yield from glance([("EXZINFO", self.name)], insist=True)
-        if info and not (yield from is_marked_shard(self.name, insist=True)):
-            raise LeaderboardError(f"the key {to_text(self.name)!r} already holds a board")
 
     def _require_marker(self, recorded: bytes | None) -> None:
         if recorded is not None:

@@ -16,6 +16,17 @@ class _NoBoardError(Exception):
     """Ends a read early."""
 
 
+def require_no_board(name: bytes) -> Plan[None]:
+    """Looks for a board that has no marker, and that the marker of a new one would hide."""
+    (info,) = yield from glance([("EXZINFO", name)], insist=True)
+    if info and not (yield from is_marked_shard(name, insist=True)):
+        raise LeaderboardError(f"the key {to_text(name)!r} already holds a board")
+    found = yield from java.search(name, 0, insist=False, exhaustive=False)
+    if found and found.convincing:
+        key = to_text(numbered_key(name, min(found.slots)))
+        raise LeaderboardError(f"the key {key!r} is a shard of a plain board: use the constructor")
+
+
 class Guard:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
