@@ -94,6 +94,8 @@ def test_a_wrong_argument_is_blamed_on_the_public_method(open_board):
     for name in ("top", "submit", "submit_many"):
         with pytest.raises(TypeError, match=rf"^{open_board.board_class.__name__}\.{name}\(\)"):
             getattr(open_board(), name)(1, 2)
+    with pytest.raises(TypeError, match=rf"^{open_board.board_class.__name__}\.__init__\(\)"):
+        open_board(shard=4)
 
 
 @pytest.fixture

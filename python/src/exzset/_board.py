@@ -9,6 +9,7 @@ from ._model import Dimension, Seconds, Ties, to_text
 from ._operations import Operations
 from ._plan import Plan
 from ._schema import Schema, Storage
+from ._signatures import renamed
 
 ClientT = TypeVar("ClientT")
 TransportT = TypeVar("TransportT")
@@ -17,6 +18,12 @@ BoardT = TypeVar("BoardT", bound="Board[Any, Any]")
 
 class Board(Generic[ClientT, TransportT]):
     _transport_type: ClassVar[type]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if Board in cls.__bases__:
+            # So that a wrong argument is blamed on the public class.
+            cls.__init__ = renamed(Board.__init__, cls.__name__)  # type: ignore[method-assign]
 
     def __init__(
         self,

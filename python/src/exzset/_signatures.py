@@ -12,6 +12,7 @@ def renamed(operation: F, owner: str) -> F:
     """A copy that Python calls `owner.name` when it complains of the arguments."""
     copy = FunctionType(operation.__code__, operation.__globals__, None, operation.__defaults__)
     copy.__kwdefaults__ = operation.__kwdefaults__
+    copy.__annotations__ = operation.__annotations__
     copy.__qualname__ = f"{owner}.{operation.__name__}"
     return cast(F, copy)
 
