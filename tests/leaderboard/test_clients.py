@@ -1,5 +1,6 @@
 """Every kind of client gives the same answers, and none repeats an increment."""
 
+import contextlib
 import inspect
 import itertools
 import pydoc
@@ -100,7 +101,7 @@ def test_a_wrong_argument_is_blamed_on_the_public_method(open_board):
 
 @pytest.fixture
 def lose_next_score(monkeypatch):
-    """Once called, the next reply that holds a score is lost with its connection."""
+    """In its block, the next reply that holds a score is lost with its connection."""
     pending = []
     blocking = redis.connection.AbstractConnection
     awaited = redis.asyncio.connection.AbstractConnection
@@ -116,16 +117,22 @@ def lose_next_score(monkeypatch):
 
     monkeypatch.setattr(blocking, "read_response", lambda *a, **k: deliver(read(*a, **k)))
     monkeypatch.setattr(awaited, "read_response", lossy_awaited)
-    return lambda: pending.append(redis.ConnectionError("the reply was lost"))
+
+    @contextlib.contextmanager
+    def losing():
+        pending.append(redis.ConnectionError("the reply was lost"))
+        yield
+        assert not pending, "no reply was lost"
+
+    return losing
 
 
 def test_a_lost_reply_repeats_a_set_but_not_an_increment(target, connect, lose_next_score):
     retry = AsyncRetry if isinstance(connect(target), AsyncioBoards) else Retry
     board = connect(target, retry=retry(NoBackoff(), 3))(shards=4)
     board.submit("ann", **race(1))
-    lose_next_score()
-    assert board.set("ann", points=10) == race(10)
-    lose_next_score()
-    with pytest.raises(redis.ConnectionError, match="the reply was lost"):
+    with lose_next_score():
+        assert board.set("ann", points=10) == race(10)
+    with lose_next_score(), pytest.raises(redis.ConnectionError, match="the reply was lost"):
         board.increment("ann", points=5)
     assert board.get("ann").scores == race(15)

@@ -173,6 +173,7 @@ def test_trim_keeps_enough_when_leaders_leave_during_its_search(server, wire):
     wire.before_round = lambda: wire.rounds == 2 and writer.remove_range(worst={"points": 950})
     assert board.trim(300) > 0
     assert writer.size() >= 300
+    assert writer.top(1)[0].member == "p949"
 
 
 def test_threads_share_a_board(server, shards):
@@ -198,7 +199,8 @@ def test_threads_share_a_board(server, shards):
         finally:
             reading_done.set()
     first, second = (writer.result() for writer in writers)
-    assert all(e.scores["points"] == first[e.member] + second[e.member] for e in board)
+    totals = {f"p{index}": first[f"p{index}"] + second[f"p{index}"] for index in range(SIZE)}
+    assert {entry.member: entry.scores["points"] for entry in board} == totals
 
 
 def test_tasks_create_and_share_a_board(server, shards):

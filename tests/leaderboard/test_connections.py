@@ -44,8 +44,8 @@ def test_an_increment_survives_a_connection_closed_while_idle(
     board = connect(target, library=library, protocol=protocol, **single)()
     board.overwrite("ann", **race(1))
     board.verify()
-    for node in getattr(target, "nodes", [target]):
-        node.admin("CLIENT", "KILL", "TYPE", "normal")
+    nodes = getattr(target, "nodes", [target])
+    assert sum(node.admin("CLIENT", "KILL", "TYPE", "normal") for node in nodes) > 0
     assert board.increment("ann", points=1) == race(2)
 
 

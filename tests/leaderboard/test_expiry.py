@@ -96,6 +96,7 @@ def test_board_ttl_comes_with_the_first_write(any_board, client, shards, interru
         assert_all_expire(client)
         if not cancelled:
             break
+    assert moment > 1
     assert any_board(shards=shards).get(SECOND)
 
 
@@ -164,19 +165,18 @@ def test_transactions_follow_slots_that_move(cluster, connect):
     with cluster.moving_slot(key_slot(f"{NAME}_2")):
         assert [board.increment(member, points=1) for member in (SECOND, THIRD)] == [race(1)] * 2
         board.submit_many(dict.fromkeys(range(40), race(1)))
-        expected = board.top(10)
+        for key in (MARKER, *(f"{NAME}_{shard}" for shard in range(4))):
+            assert 500 < cluster.client()(key, "TTL", key) <= 1000
         assert board.trim(10) == 33
-    assert board.top(99) == expected
-    for key in (MARKER, f"{NAME}_1", f"{NAME}_2"):
-        assert cluster.client()(key, "TTL", key) != -1
+    assert members(board) == sorted([FIRST, SECOND, THIRD, *map(str, range(40))], reverse=True)[:10]
 
 
-def test_member_ttl_dates_the_members_that_a_write_stores(any_board, client, shards):
+def test_member_ttl_dates_the_members_that_a_write_stores(any_board, shards):
     any_board(shards=shards).submit_many({"stays": race(1), "held back": race(9)})
     board = any_board(shards=shards, member_ttl=0.01)
-    board.submit("ann", **race(1))
-    board.submit("held back", **race(1))
-    board.increment("bob", points=1)
+    assert board.submit("ann", **race(1)) is True
+    assert board.submit("held back", **race(1)) is False
+    assert board.increment("bob", points=1) == race(1)
     board.submit_many({"cy": race(1)})
     wait_until(lambda: board.size() <= 2)
     assert members(board) == ["held back", "stays"]

@@ -114,7 +114,8 @@ def test_after_goes_on_from_the_place_of_an_entry_that_has_left(any_board, shard
     board = any_board(shards=shards, ties=ties)
     board.submit_many(RESULTS)
     _, bob = board.top(2)
-    assert board.after(bob, size=2) == board.page(2, size=2)
+    rank = {"ordinal": 3, "shared": 2}[ties]
+    assert [(e.rank, e.member) for e in board.after(bob, size=2)] == [(rank, "ann"), (4, "cy")]
     board.remove("bob")
-    assert board.after(bob) == board.top()[1:]
+    assert [(e.rank, e.member) for e in board.after(bob)] == [(2, "ann"), (3, "cy"), (4, "eve")]
     assert board.after(board.get("eve")) == []
