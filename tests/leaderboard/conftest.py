@@ -14,6 +14,16 @@ def connect(request):
         )
 
 
+@pytest.fixture
+def connect_both():
+    """Like `connect`, but gives both openers at once, for a cluster that is slow to set up."""
+    with contextlib.ExitStack() as stack:
+        yield lambda target: [
+            stack.enter_context(contextlib.closing(kind(target)))
+            for kind in (BlockingBoards, AsyncioBoards)
+        ]
+
+
 @pytest.fixture(params=["server", "cluster"])
 def target(request):
     return request.getfixturevalue(request.param)

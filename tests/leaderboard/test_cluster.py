@@ -32,14 +32,15 @@ COUNTERS = [members_in_shard(shard, SHARDS, 1)[0] for shard in range(SHARDS)]
 OUTAGE = (redis.ConnectionError, redis.exceptions.ClusterError, RedisClusterException)
 
 
+def fill(opener, name=NAME):
+    board = opener(name=name, shards=SHARDS, ties="shared")
+    board.submit_many(RESULTS | dict.fromkeys(COUNTERS, race(-1)))
+    return board
+
+
 @pytest.fixture
 def filled(connect):
-    def filled(cluster):
-        board = connect(cluster)(shards=SHARDS, ties="shared")
-        board.submit_many(RESULTS | dict.fromkeys(COUNTERS, race(-1)))
-        return board
-
-    return filled
+    return lambda cluster: fill(connect(cluster))
 
 
 def assert_exact(board):
@@ -160,22 +161,36 @@ def test_slots_move_under_load(cluster, filled, atomic):
     assert counted(board) == load.acknowledged > 0
 
 
-def test_primaries_fail_over(start_cluster, connect, filled):
+@contextlib.contextmanager
+def loads_through_an_outage(boards):
+    with contextlib.ExitStack() as stack:
+        loads = [stack.enter_context(Load(board, OUTAGE)) for board in boards]
+        for load in loads:
+            load.wait_for_a_whole_lap()
+        yield loads
+        for load in loads:
+            load.wait_for_a_whole_lap()
+
+
+def test_primaries_fail_over(start_cluster, connect_both):
     cluster = start_cluster(replicas=True)
-    board = filled(cluster)
+    names = [NAME, "season-8"]
+    boards = [fill(opener, name) for opener, name in zip(connect_both(cluster), names, strict=True)]
+    assert cluster.owner(SLOTS[0]) in {
+        cluster.owner(key_slot(f"{names[1]}_{shard}")) for shard in range(SHARDS)
+    }
 
     # A planned failover loses nothing.
-    with Load(board, OUTAGE) as load:
-        load.wait_for_a_whole_lap()
+    with loads_through_an_outage(boards) as loads:
         cluster.fail_over(cluster.owner(SLOTS[0]))
-        load.wait_for_a_whole_lap()
-    before = counted(board)
-    assert load.acknowledged <= before <= load.acknowledged + load.in_doubt
+    counts = list(map(counted, boards))
+    for load, count in zip(loads, counts, strict=True):
+        assert load.acknowledged <= count <= load.acknowledged + load.in_doubt
 
     # A crash may lose the last writes, since replication is asynchronous, but repeats none.
-    with Load(board, OUTAGE) as load:
+    with loads_through_an_outage(boards) as loads:
         cluster.fail_over(cluster.owner(SLOTS[0]), kill=True)
-        load.wait_for_a_whole_lap()
-    assert before < counted(board) <= before + load.acknowledged + load.in_doubt
-    reopened = connect(cluster)(shards=SHARDS, ties="shared")
-    assert list(reopened)[: len(ENTRIES)] == ENTRIES
+    for board, load, before in zip(boards, loads, counts, strict=True):
+        assert before < counted(board) <= before + load.acknowledged + load.in_doubt
+    for opener, name in zip(connect_both(cluster), names, strict=True):
+        assert list(opener(name=name, shards=SHARDS, ties="shared"))[: len(ENTRIES)] == ENTRIES

@@ -30,15 +30,15 @@ def replication_held_up(cluster):
     """The replicas go on answering, from what they have now."""
     for primary, replica in cluster.replica_of.items():
         wait_for_sync(replica, primary)
-        replica.admin("CONFIG", "SET", "masterauth", "wrong")
-        replica.admin("CONFIG", "SET", "masteruser", "nobody")
-        replica.admin("CLIENT", "KILL", "TYPE", "master")
+        replica.admin("CLIENT", "PAUSE", 3_600_000, "WRITE")
+    replicas = list(cluster.replica_of.values())
+    digests = [replica.digest() for replica in replicas]
     try:
         yield
+        assert [replica.digest() for replica in replicas] == digests, "a replica has moved on"
     finally:
-        for replica in cluster.replica_of.values():
-            replica.admin("CONFIG", "SET", "masteruser", "")
-            replica.admin("CONFIG", "SET", "masterauth", "")
+        for replica in replicas:
+            replica.admin("CLIENT", "UNPAUSE")
 
 
 def shard_lifetimes(cluster, name):
@@ -85,14 +85,17 @@ def test_a_primary_that_has_become_a_replica_decides_no_write(replicated, connec
         assert shard_lifetimes(replicated, name) == [-1] * 4
 
 
-def test_a_new_board_needs_only_its_own_primary(start_cluster, connect):
+def test_a_new_board_needs_only_its_own_primary(start_cluster, connect_both):
     cluster = start_cluster()
     home = cluster.owner(key_slot("wins_7"))
-    board = connect(cluster)(name="wins_7")
-    board.verify()
+    boards = [opener(name="wins_7") for opener in connect_both(cluster)]
+    for board in boards:
+        board.verify()
     down = cluster.owner(key_slot("wins_7:exzset-shards"))
     assert down is not home
     down.kill()
-    assert board.top() == []
-    assert board.submit("ann", **race(1))
-    assert members(board.top()) == ["ann"]
+    for board in boards:
+        assert board.top() == []
+        assert board.submit("ann", **race(1))
+        assert members(board.top()) == ["ann"]
+        assert home.admin("DEL", "wins_7") == 1
