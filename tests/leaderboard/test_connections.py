@@ -70,6 +70,14 @@ def test_no_call_needs_lua_or_keys_beyond_the_name(restricted, shards):
     assert board.delete()
 
 
+@pytest.mark.parametrize("ties", ["ordinal", "shared"])
+def test_among_needs_no_more_rights_than_it_did_in_0_1(restricted, ties):
+    board = restricted("~*", "-exzpositions")(shards=4, ties=ties)
+    board.submit_many(random_results(random.Random(3), 60, spread=2))
+    friends = board.top(60)[::5]
+    assert board.among(entry.member for entry in friends) == friends
+
+
 def test_trim_splits_a_tie_for_a_user_with_either_transactions_or_scripts(restricted):
     results = dict.fromkeys(map(str, range(100)), race(1))
     board = restricted("~*", "-@transaction")(shards=4)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ._errors import is_forbidden
 from ._layouts import Layout
 from ._model import Ties
 from ._plan import Command, Plan
@@ -82,19 +83,36 @@ class ShardReader:
 
     def board_ranks(self, found: Sequence[Ranked]) -> Plan[list[int]]:
         """Adds to each row's rank in its own shard what the other shards hold ahead of it."""
-        order, keys = self._order, self._layout.keys
-        ranks, rows = [rank for rank, _ in found], [row for _, row in found]
-        homes = [self._layout.key_of(row.member) for row in rows]
-        if len(rows) == 1:
-            count = order.count_ahead if self._ties == "ordinal" else order.count_better
-            return [ranks[0] + total((yield [count(k, rows[0]) for k in keys if k != homes[0]]))]
+        if len(found) > 1:
+            try:
+                return (yield from self._ranks_at_once(found))
+            except Exception as error:
+                # Rights that list the commands of release 0.1.0 lack EXZPOSITIONS.
+                if not is_forbidden(error):
+                    raise
+        return (yield from self._ranks_row_by_row(found))
+
+    def _ranks_at_once(self, found: Sequence[Ranked]) -> Plan[list[int]]:
+        keys, rows = self._layout.keys, [row for _, row in found]
+        ranks, homes = [rank for rank, _ in found], [self._layout.key_of(r.member) for r in rows]
         # The rows are the same for every shard, and so are put into words only once.
-        name, _, *arguments = order.positions(b"", rows, self._ties)
+        name, _, *arguments = self._order.positions(b"", rows, self._ties)
         replies = yield [(name, key, *arguments) for key in keys]
         for key, counts in zip(keys, replies, strict=True):
             for index, home in enumerate(homes):
                 ranks[index] += counts[index] if key != home else 0
         return ranks
+
+    def _ranks_row_by_row(self, found: Sequence[Ranked]) -> Plan[list[int]]:
+        order, keys = self._order, self._layout.keys
+        count = order.count_ahead if self._ties == "ordinal" else order.count_better
+        homed = [(row, self._layout.key_of(row.member)) for _, row in found]
+        replies = yield [count(key, row) for row, home in homed for key in keys if key != home]
+        others = len(keys) - 1
+        return [
+            rank + total(replies[index * others : (index + 1) * others])
+            for index, (rank, _) in enumerate(found)
+        ]
 
     def around(self, member: bytes, before: int, after: int) -> Plan[list[Ranked]]:
         order, keys = self._order, self._layout.keys
