@@ -9,6 +9,7 @@ from harness import ReplyError, payload, wait_until
 from harness.compact import DEADLINES, DEFINITION, INT, LOWER, WINDOW, with_parts
 from harness.samples import FAR_MS, LONG_WINDOW, RACE, SECOND_STEP
 from harness.sets import assert_sound
+from timed.clock import HOUR, atomically
 
 pytestmark = pytest.mark.one_protocol
 
@@ -144,13 +145,15 @@ def test_a_changed_byte_gives_an_error_or_a_sound_key(db, name):
         value = bytearray(SOUND[name][0])
         # The first ten bytes name the type.
         value[generator.randrange(10, len(value))] ^= 1 << generator.randrange(8)
-        reply = db.reply("RESTORE", "key", 0, payload.seal(bytes(value)))
+        restore = ("RESTORE", "key", 0, payload.seal(bytes(value)))
+        # A time may now be in the past, and the pause keeps the timer away.
+        reply, _ = atomically(db, restore, ("CLIENT", "PAUSE", HOUR, "WRITE"))
         outcomes.add(str(reply))
-        if not isinstance(reply, ReplyError):
-            # A time may now be in the past, so check a copy that the timer leaves alone.
-            db("EXZRANGESTORE", "still", "key", 0, -1)
-            if db("EXISTS", "still"):
-                assert_sound(db, "still")
-            db("DEL", "key", "still")
+        try:
+            if not isinstance(reply, ReplyError):
+                assert_sound(db, "key")
+        finally:
+            db("CLIENT", "UNPAUSE")
+        db("DEL", "key")
     assert outcomes == {"OK", BAD_DATA}
     assert_all_is_freed(db)

@@ -111,6 +111,7 @@ def test_a_corrupt_set_that_holds_a_member_twice_is_refused(start_server):
     db = start_server({"sanitize-dump-payload": "no"}).admin
     intset = bytes([2, 0, 0, 0, 2, 0, 0, 0, 7, 0, 7, 0])  # The width, the length, 7 and 7.
     restored = db.reply("RESTORE", "set", 0, payload.seal(bytes([11, len(intset)]) + intset))
+    assert str(restored) in ("OK", "ERR Bad data format")
     for command in [("EXZUNION", 1, "set"), ("EXZINTER", 1, "set"), ("EXZDIFF", 1, "set")]:
         # A server that checks every payload has no such key.
         reply = db.reply(*command)

@@ -109,12 +109,15 @@ def test_a_lex_range_over_mixed_scores_does_not_depend_on_the_keys_history(db, s
     board = random_board(db, rng, size)
     fill(db, "twin", {member: board[member] for member in in_order(board)})
     db("COPY", "k", "copy")
+    sizes = []
     for _ in range(20):
         bounds = ["[" + member for member in sorted(rng.sample(list(board), 2))]
         selected = db("EXZRANGEBYLEX", "k", *bounds)
         for key in ("k", "twin", "copy"):
             assert db("EXZRANGEBYLEX", key, *bounds) == selected
             assert db("EXZLEXCOUNT", key, *bounds) == len(selected)
+        sizes.append(len(selected))
+    assert any(sizes)
 
 
 def test_a_limit_of_minus_one_is_ignored_in_a_range_by_rank_as_in_redis(db):

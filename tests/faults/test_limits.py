@@ -16,17 +16,18 @@ def score_of(dimensions):
 
 
 @pytest.mark.parametrize(
-    "command",
+    ("command", "reply"),
     [
-        "EXZADD new {score} m",
-        "EXZINCRBY new {score} m",
-        "EXZUPDATE new m DIMS {count} SET 0 1",
-        "EXZJOIN new {count} {inputs}",
-        "EXZCOUNT widest {score} +inf",
-        "EXZRANKBYSCORE widest {score}",
+        ("EXZADD new {score} m", 1),
+        ("EXZINCRBY new {score} m", score_of(256)),
+        ("EXZUPDATE new m DIMS {count} SET 0 1", "1" + "#0" * 255),
+        ("EXZJOIN new {count} {inputs}", 1),
+        ("EXZCOUNT widest {score} +inf", 1),
+        ("EXZRANKBYSCORE widest {score}", 0),
     ],
+    ids=lambda value: str(value)[:14],
 )
-def test_256_dimensions_and_no_more(db, command):
+def test_256_dimensions_and_no_more(db, command, reply):
     def words(count):
         return command.format(count=count, score=score_of(count), inputs="narrow " * count).split()
 
@@ -35,7 +36,7 @@ def test_256_dimensions_and_no_more(db, command):
     for count in (257, 100_000):
         assert "256" in db.error(*words(count))
         assert db("EXISTS", "new") == 0
-    assert db(*words(256)) is not None
+    assert db(*words(256)) == reply
 
 
 @pytest.mark.parametrize("count", [-1_000_001, -(2**32), MIN + 1, MIN])

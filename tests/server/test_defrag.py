@@ -4,7 +4,7 @@ import pytest
 
 from harness import wait_until
 from harness.sets import add_members, assert_sound
-from harness.workload import Workload, state
+from harness.workload import Workload, check_reply, state
 
 pytestmark = [pytest.mark.needs("active_defrag"), pytest.mark.one_protocol]
 
@@ -90,6 +90,7 @@ def test_keys_may_change_between_steps(start_server):
         fragment_a_large_key(client)
     busy.admin("CONFIG", "SET", "activedefrag", "yes")
     wait_until(lambda: moves(clients[0]) > 0, "something has moved")
+    moved = moves(clients[0])
 
     for round_number in range(150):
         commands = [
@@ -98,7 +99,9 @@ def test_keys_may_change_between_steps(start_server):
             ("EXZADD", "kept", round_number * 500, f"new:{round_number}"),
         ]
         for client in clients:
-            client.pipeline(commands, raise_errors=False)
+            for reply in client.pipeline(commands, raise_errors=False):
+                check_reply(reply)
 
+    wait_until(lambda: moves(clients[0]) > moved, "the pass has gone on")
     assert state(busy) == state(calm)
     assert_sound(clients[0], "kept")

@@ -8,6 +8,7 @@ from harness import IO_THREADS, Server, as_dict, follow, wait_for_sync, wait_unt
 from harness.observers import block, blocked_clients
 from harness.pops import BLOCKING_COMMANDS
 from harness.sets import rows
+from timed.clock import now
 
 pytestmark = pytest.mark.one_protocol
 
@@ -39,8 +40,10 @@ def add_and_pause(db, *pairs, pause=(HOUR_MS, "WRITE")):
 @pytest.mark.parametrize("mode", ["WRITE", "ALL"])
 def test_the_waiter_is_served_once_a_pause_runs_out(server, db, pop, mode):
     waiter = block(server, *pop.command("key", "other"))
+    start = now(db)
     add_and_pause(db, 1, "job", pause=(20, mode))
     assert waiter.read() == pop.reply("key", "job", "1")
+    assert now(db) >= start + 20
     digest = server.digest()
     db("DEBUG", "LOADAOF")
     assert (db("EXISTS", "key"), server.digest()) == (0, digest)

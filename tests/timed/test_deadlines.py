@@ -202,22 +202,28 @@ def test_a_write_that_names_an_overdue_member_removes_it_first(server, db, write
 def test_a_member_never_goes_before_its_deadline(db):
     deadline = now(db) + 60
     db("EXZADD", "k", "PXAT", deadline, 3, "brief")
-    wait_until(lambda: db("EXZSCORE", "k", "brief") is None, "the member has expired")
+    # Without a rest between the looks, which would hide a member that goes a little early.
+    while db("EXZSCORE", "k", "brief") and now(db) < deadline:
+        pass
     assert now(db) >= deadline
+    wait_until(lambda: db("EXZSCORE", "k", "brief") is None, "the member has expired")
 
 
 def test_a_deadline_that_was_put_off_or_dropped_does_not_strike(db):
-    time = now(db) + 30
-    replies = atomically(
-        db,
-        ("EXZADD", "k", "PXAT", time, 1, "free", 2, "timed"),
-        ("EXZPERSIST", "k", *named("free")),
-        ("EXZPEXPIREAT", "k", DISTANT, *named("timed")),
-        ("EXZADD", "k", "PXAT", time + 20, 3, "brief"),
-    )
+    def change_them_in_time():
+        time = now(db) + 30
+        replies = atomically(
+            db,
+            ("EXZADD", "k", "PXAT", time, 1, "free", 2, "timed"),
+            ("EXZPERSIST", "k", *named("free")),
+            ("EXZPEXPIREAT", "k", DISTANT, *named("timed")),
+            ("EXZADD", "k", "PXAT", time + 20, 3, "brief"),
+        )
+        return replies[1:3] == [[1], [1]]
+
+    wait_until(change_them_in_time)
     wait_until(lambda: db("EXZSCORE", "k", "brief") is None, "the later member has expired")
-    # On a slow machine the two were overdue by the time they were named.
-    assert db("EXZCARD", "k") == replies[1:3].count([1])
+    assert db("EXZCARD", "k") == 2
 
 
 @pytest.mark.parametrize(

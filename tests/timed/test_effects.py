@@ -36,13 +36,14 @@ def test_a_pause_holds_the_work_back_and_then_everyone_hears_of_it(server, db):
 
 
 def test_a_visit_that_finds_nothing_to_do_is_no_write(server, db):
-    def put_a_deadline_off():
-        later = ("EXZPEXPIREAT", "k", DISTANT, *named("m"))
-        return atomically(db, ("EXZADD", "k", "PX", 100, 1, "m"), later)[1] == [1]
+    def put_a_deadline_off_and_watch():
+        time, later = now(db) + 100, ("EXZPEXPIREAT", "k", DISTANT, *named("m"))
+        atomically(db, ("DEL", "k"), ("EXZADD", "k", "PXAT", time, 1, "m"), later)
+        watches = Watches(server, ["k"])
+        return now(db) < time and (watches, time)
 
-    wait_until(put_a_deadline_off)
-    watches = Watches(server, ["k"])
-    let_the_timer_try(db)
+    watches, time = wait_until(put_a_deadline_off_and_watch)
+    let_the_timer_try(db, time)
     assert watches.tripped() == set()
 
 

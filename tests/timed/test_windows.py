@@ -132,15 +132,21 @@ def test_steps_leave_in_turn_and_never_early(server, db):
         )
         return replies == ["1", "2", "5"] and second
 
-    second = wait_until(count_in_two_steps, "the writes fall into one second")
     earliest = [({"both": "5", "first": "2"}, 0), ({"both": "4"}, 1000), ({}, 2000)]
 
-    def is_empty():
-        seen = rows(db, "k")
-        assert any(seen == state and now(db) >= second + time for state, time in earliest), seen
-        return not seen
+    def sees_one_step_left():
+        second, states = wait_until(count_in_two_steps, "the writes fall into one second"), []
 
-    wait_until(is_empty, "both steps have left")
+        def is_empty():
+            seen = rows(db, "k")
+            assert any(seen == state and now(db) >= second + at for state, at in earliest), seen
+            states.append(seen)
+            return not seen
+
+        wait_until(is_empty, "both steps have left")
+        return {"both": "4"} in states
+
+    wait_until(sees_one_step_left)
     assert db("EXISTS", "k") == 1
     assert events.take()[-1] == ("exzslid", "k")
 
