@@ -40,7 +40,8 @@ def main() -> None:
         _write_tables(arguments.output, setup, list(finished.values()))
     if core.SUITE.name in finished:
         workload, results = next(iter(report.by_workload(finished[core.SUITE.name][1]).items()))
-        chart.draw(results, f"{workload}, {setup['Server']}", arguments.output / "chart.svg")
+        title = f"{workload}, {setup['Server']}"
+        chart.draw(results, title, arguments.peer_name, arguments.output / "chart.svg")
     print(report.as_markdown(setup, list(finished.values())))
     say(f"written to {arguments.output}")
 
@@ -66,6 +67,7 @@ def _parse_arguments() -> argparse.Namespace:
     add("names", nargs="*", metavar="NAME", help="a suite, a case or suite/case (default: all)")
     add("--module", type=_library, default=str(MODULE), help="default: the release build")
     add("--peer", type=_library, help="another module with TairZset's commands, to put beside it")
+    add("--peer-name", default="TairZset", help="its name in the chart (default: TairZset)")
     add("--server", help="default: $EXZSET_SERVER, else redis-server or valkey-server on PATH")
     add("--members", type=int, default=1_000_000, help="all sizes follow it (default: a million)")
     add("--runs", type=int, default=1, help="figures are the median of these (default: 1)")

@@ -11,13 +11,19 @@ from benches.report import number
 from benches.results import MODULE, NATIVE, PEER, Result
 
 COLOURS = {MODULE: "#1f6fd0", NATIVE: "#aab2bb", PEER: "#e0912f"}
-LABELS = {MODULE: "exzset", NATIVE: "native ZSET", PEER: "peer module"}
+# Few enough to take in at a glance, with those where exzset loses.
+MEASURES = [
+    *("bytes a member", "add", "update", "rem", "popmin", "card", "score", "mscore100"),
+    *("revrank", "count", "top10", "page100", "unionstore", "reload"),
+]
 INK = "#24292f"
 
 
-def draw(results: Sequence[Result], title: str, path: Path) -> None:
-    """The format follows the path's suffix. Rows that the native set lacks are left out."""
-    results = [result for result in results if NATIVE in result.figures]
+def draw(results: Sequence[Result], title: str, peer_name: str, path: Path) -> None:
+    """The format follows the path's suffix."""
+    by_measure = {result.measure: result for result in results}
+    results = [by_measure[measure] for measure in MEASURES]
+    labels = {MODULE: "exzset", NATIVE: "native ZSET", PEER: peer_name}
     contenders = list(results[0].figures)
     thickness = 0.8 / len(contenders)
     height = 1.3 + len(results) * (0.1 + 0.14 * len(contenders))
@@ -30,7 +36,7 @@ def draw(results: Sequence[Result], title: str, path: Path) -> None:
             [result.figures[name] / result.figures[NATIVE] for result in results],
             thickness,
             color=COLOURS[name],
-            label=LABELS[name],
+            label=labels[name],
         )
         values = [f"{number(result.figures[name])} {result.unit}" for result in results]
         axes.bar_label(bars, values, padding=3, fontsize=8, color=INK)
@@ -44,5 +50,5 @@ def draw(results: Sequence[Result], title: str, path: Path) -> None:
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     figure.suptitle(title, color=INK)
     # The same figures give the same file.
-    with matplotlib.rc_context({"svg.hashsalt": "exzset"}):
+    with matplotlib.rc_context({"svg.hashsalt": "exzset", "svg.fonttype": "none"}):
         figure.savefig(path, metadata={"Date": None})
