@@ -4,6 +4,12 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
+# Functions of the server that read uninitialised memory of its own, and take any value.
+HARMLESS_READERS = {
+    "lzf_compress",  # Its hash table.
+    "tryOffloadFreeArgvToIOThreads",  # Valkey: the thread of the client behind a module's call.
+}
+
 
 def command_prefix(directory):
     return [
@@ -33,16 +39,15 @@ def take_errors(directory, server_pid, module):
             error = ElementTree.fromstring(text)
             ours = any(Path(library.text).name == module.name for library in error.iter("obj"))
             is_leak = error.findtext("kind").startswith("Leak")
-            if ours and (leaks_count or not is_leak) and not _is_lzf_table(error):
+            if ours and (leaks_count or not is_leak) and not _is_harmless(error):
                 errors.append(_describe(error))
         report.unlink()
     return errors
 
 
-def _is_lzf_table(error):
-    """The server's compressor leaves its hash table uninitialised on purpose."""
+def _is_harmless(error):
     uninitialised = error.findtext("kind").startswith("Uninit")
-    return uninitialised and error.findtext("stack/frame/fn") == "lzf_compress"
+    return uninitialised and error.findtext("stack/frame/fn") in HARMLESS_READERS
 
 
 def _describe(error):
