@@ -32,4 +32,7 @@ def test_in_a_script(server, db, call):
         script = "return redis.pcall(unpack(ARGV))"
         return db.reply("EVAL", script, len(call.keys), *call.keys, *call.words)
 
-    assert outcome(server, db, call, in_script) == outcome_alone(server, db, call)
+    reply, digest = outcome_alone(server, db, call)
+    if isinstance(reply, dict):  # A script speaks RESP2, where a map is a flat array.
+        reply = [item for pair in reply.items() for item in pair]
+    assert outcome(server, db, call, in_script) == (reply, digest)
