@@ -1,12 +1,14 @@
 """A great many members that expire, or leave a window, in the same millisecond."""
 
+import itertools
+import re
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
-from benches.contender import BenchmarkError, Contender, main_thread_clock, start_contender
+from benches.contender import BenchmarkError, Contender, clock_readings, start_contender
 from benches.options import Options
 from benches.results import MODULE, Result, Suite
 from benches.wire import Batch, decimal
@@ -16,9 +18,9 @@ from harness import Server, follow
 METHOD = """\
 The key is filled on a writable replica, which keeps what is overdue, and the work starts when that
 is promoted. In `slide`, every member stays, with a lower total. Meanwhile one client alternates
-between reading the main thread's CPU clock as fast as it can, where the time between two readings
-is an upper bound for a slice, and pipelining reads as fast as the server takes them. `slowdown` is
-how much longer those reads take than when the work is done."""
+between reading the main thread's CPU clock as fast as it can, and pipelining reads as fast as the
+server takes them. The time between two readings that have one slice between them is an upper bound
+for that slice. `slowdown` is how much longer the reads take than when the work is done."""
 
 KEY, READINGS = "board", 50
 # Whatever is to go scores at least this, and whatever is to stay scores less.
@@ -52,11 +54,11 @@ def measure(
         contender.call("CONFIG", "SET", "replica-read-only", "no")
         fill(contender, options)
         contender.call("REPLICAOF", "NO", "ONE")
-        gaps: list[int] = []
+        slices: list[int] = []
         busy: list[float] = []
         start = time.perf_counter()
         while not busy or contender.info("exzset")["exzset_timer_lag_ms"]:
-            gaps += np.diff([main_thread_clock(contender.server) for _ in range(READINGS)]).tolist()
+            slices += single_slices([_reading(contender) for _ in range(READINGS)])
             busy.append(_elapsed(contender, reads))
         seconds = time.perf_counter() - start
         quiet = [_elapsed(contender, reads) for _ in range(15)]
@@ -64,9 +66,26 @@ def measure(
             raise BenchmarkError("the timer left work undone")
     result = partial(Result, f"{options.members:,} members {label}")
     yield result("done after", "s", {MODULE: seconds})
-    yield result("slice, p99.9", "µs", {MODULE: float(np.percentile(gaps, 99.9)) / 1000})
-    yield result("slice, maximum", "µs", {MODULE: max(gaps) / 1000})
+    # A small key may be done with before the first reading.
+    times = np.array(slices or [np.nan]) / 1000
+    for name, rank in {"median": 50, "p99": 99, "maximum": 100}.items():
+        yield result(f"slice, {name}", "µs", {MODULE: float(np.percentile(times, rank))})
     yield result("slowdown", "times", {MODULE: float(np.median(busy) / np.median(quiet))})
+
+
+def single_slices(readings: list[tuple[int, int]]) -> list[int]:
+    """The CPU time between neighbouring readings. A client that is held up misses several slices,
+    and each slice counts as one change, so only a gap of one change is kept."""
+    pairs = itertools.pairwise(readings)
+    return [end - start for (start, before), (end, after) in pairs if after - before == 1]
+
+
+def _reading(contender: Contender) -> tuple[int, int]:
+    """The main thread's CPU time and the count of changes, at one moment."""
+    commands = [("MULTI",), ("INFO", "cpu"), ("INFO", "persistence"), ("EXEC",)]
+    cpu, persistence = contender.server.admin.pipeline(commands)[-1]
+    changes = re.findall(r"rdb_changes_since_last_save:(\d+)", persistence)
+    return clock_readings(cpu.encode())[0], int(changes[0])
 
 
 def _elapsed(contender: Contender, batch: Batch) -> float:

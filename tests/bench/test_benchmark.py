@@ -13,6 +13,7 @@ from benches import names, scores
 from benches.contender import BenchmarkError, start_contender
 from benches.results import Result, median_of_runs
 from benches.suites import SUITES
+from benches.suites.lapses import single_slices
 from benches.suites.stalls import STRETCH, recurring_worst
 from benches.wire import Batch, decimal
 from harness import MODULE, ROOT, supports
@@ -97,3 +98,7 @@ def test_only_a_stall_that_both_servers_meet_recurs():
     first[0], second[-1] = 900, 800
     first[STRETCH + 3], second[STRETCH + 7] = 50, 60
     assert recurring_worst(first, second) == 50
+
+
+def test_only_a_gap_with_one_slice_in_it_is_timed():
+    assert single_slices([(0, 7), (20, 7), (620, 8), (1900, 10), (2450, 11)]) == [600, 550]
