@@ -67,7 +67,7 @@ def measure(
     result = partial(Result, f"{options.members:,} members {label}")
     yield result("done after", "s", {MODULE: seconds})
     # A small key may be done with before the first reading.
-    times = np.array(slices or [np.nan]) / 1000
+    times = [nanoseconds / 1000 for nanoseconds in slices] or [np.nan]
     for name, rank in {"median": 50, "p99": 99, "maximum": 100}.items():
         yield result(f"slice, {name}", "µs", {MODULE: float(np.percentile(times, rank))})
     yield result("slowdown", "times", {MODULE: float(np.median(busy) / np.median(quiet))})
@@ -82,8 +82,7 @@ def single_slices(readings: list[tuple[int, int]]) -> list[int]:
 
 def _reading(contender: Contender) -> tuple[int, int]:
     """The main thread's CPU time and the count of changes, at one moment."""
-    commands = [("MULTI",), ("INFO", "cpu"), ("INFO", "persistence"), ("EXEC",)]
-    cpu, persistence = contender.server.admin.pipeline(commands)[-1]
+    cpu, persistence = contender.at_once(("INFO", "cpu"), ("INFO", "persistence"))
     changes = re.findall(r"rdb_changes_since_last_save:(\d+)", persistence)
     return clock_readings(cpu.encode())[0], int(changes[0])
 
