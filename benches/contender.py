@@ -51,10 +51,6 @@ class Contender:
         """One command outside the measurement."""
         return self._admin(command_name(name, self.native), *arguments)
 
-    def at_once(self, *commands: tuple[str, ...]) -> Any:
-        """The server's own commands in one transaction, outside the measurement."""
-        return self._admin.pipeline([("MULTI",), *commands, ("EXEC",)])[-1]
-
     def knows(self, name: str) -> bool:
         return bool(self.call("COMMAND", "INFO", command_name(name, self.native))[0])
 

@@ -13,7 +13,7 @@ from benches.options import Options
 from benches.results import MODULE, Result, Suite
 from benches.wire import Batch, decimal
 from benches.workload import ONE_DIMENSION, Workload
-from harness import Server, follow
+from harness import Server, atomically, follow
 
 METHOD = """\
 The key is filled on a writable replica, which keeps what is overdue, and the work starts when that
@@ -82,7 +82,7 @@ def single_slices(readings: list[tuple[int, int]]) -> list[int]:
 
 def _reading(contender: Contender) -> tuple[int, int]:
     """The main thread's CPU time and the count of changes, at one moment."""
-    cpu, persistence = contender.at_once(("INFO", "cpu"), ("INFO", "persistence"))
+    cpu, persistence = atomically(contender.server.admin, ("INFO", "cpu"), ("INFO", "persistence"))
     changes = re.findall(r"rdb_changes_since_last_save:(\d+)", persistence)
     return clock_readings(cpu.encode())[0], int(changes[0])
 

@@ -5,11 +5,11 @@ import random
 
 import pytest
 
-from harness import ReplyError, payload, wait_until
+from harness import ReplyError, atomically, payload, wait_until
 from harness.compact import DEADLINES, DEFINITION, INT, LOWER, WINDOW, with_parts
 from harness.samples import FAR_MS, LONG_WINDOW, RACE, SECOND_STEP
 from harness.sets import assert_sound
-from timed.clock import HOUR, atomically
+from timed.clock import HOUR
 
 pytestmark = pytest.mark.one_protocol
 

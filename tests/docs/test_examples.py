@@ -8,7 +8,7 @@ import re
 
 import pytest
 
-from harness import ROOT, ReplyError
+from harness import ROOT, ReplyError, as_resp2
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -21,7 +21,7 @@ def shown(reply):
     if isinstance(reply, ReplyError):
         return f"(error) {reply}"
     if isinstance(reply, dict):
-        return shown([word for pair in reply.items() for word in pair])
+        return shown(as_resp2(reply))
     if isinstance(reply, list):
         return f"[{', '.join(map(shown, reply))}]"
     return "nil" if reply is None else json.dumps(reply)

@@ -1,6 +1,6 @@
 """Real servers, replicas and clusters for the tests, and clients that show their raw replies."""
 
-from harness.client import Client, ReplyError, as_dict
+from harness.client import Client, ReplyError, as_dict, as_resp2, atomically
 from harness.cluster import Cluster, ClusterClient, key_slot
 from harness.environment import MODULE, PANIC_MODULE, RESP, ROOT, VALGRIND, server_binary
 from harness.features import supports
@@ -22,6 +22,8 @@ __all__ = [
     "Server",
     "ServerExitedError",
     "as_dict",
+    "as_resp2",
+    "atomically",
     "follow",
     "key_slot",
     "server_binary",

@@ -42,6 +42,16 @@ def as_dict(reply):
     return reply if isinstance(reply, dict) else dict(zip(reply[::2], reply[1::2], strict=True))
 
 
+def as_resp2(reply):
+    """A map reply as RESP2 sends it, and any other reply as it is."""
+    return [item for pair in reply.items() for item in pair] if isinstance(reply, dict) else reply
+
+
+def atomically(db, *commands):
+    """The replies of a transaction, into which no timer can get."""
+    return db.pipeline([("MULTI",), *commands, ("EXEC",)])[-1]
+
+
 class Client:
     """Call it to run a command: `client("EXZCARD", "key")`.
 

@@ -1,5 +1,6 @@
 """Every command does the same inside MULTI and inside a script as it does alone."""
 
+from harness import as_resp2
 from harness.samples import CALLS, each_call, fill
 
 
@@ -33,6 +34,5 @@ def test_in_a_script(server, db, call):
         return db.reply("EVAL", script, len(call.keys), *call.keys, *call.words)
 
     reply, digest = outcome_alone(server, db, call)
-    if isinstance(reply, dict):  # A script speaks RESP2, where a map is a flat array.
-        reply = [item for pair in reply.items() for item in pair]
-    assert outcome(server, db, call, in_script) == (reply, digest)
+    # A script speaks RESP2, whatever its client speaks.
+    assert outcome(server, db, call, in_script) == (as_resp2(reply), digest)

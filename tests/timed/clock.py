@@ -2,7 +2,7 @@
 
 import contextlib
 
-from harness import wait_until
+from harness import atomically, wait_until
 
 HOUR = 3_600_000
 # Unix milliseconds that no test lives to see, at a whole second.
@@ -23,11 +23,6 @@ def wait_past(db, time):
 def let_the_timer_try(db, time=0):
     """Returns once a timer that wrongly works at `time` would have had several turns."""
     wait_past(db, max(time, now(db)) + 150)
-
-
-def atomically(db, *commands):
-    """The replies of a transaction, into which no timer can get."""
-    return db.pipeline([("MULTI",), *commands, ("EXEC",)])[-1]
 
 
 @contextlib.contextmanager

@@ -2,9 +2,9 @@
 
 import pytest
 
-from harness import as_dict, wait_until
+from harness import as_dict, atomically, wait_until
 from harness.observers import Events
-from timed.clock import DISTANT, HOUR, LATEST, atomically, now
+from timed.clock import DISTANT, HOUR, LATEST, now
 from timed.keys import named, overdue
 
 # Each command and option, its unit in milliseconds, and whether it counts from now.

@@ -2,9 +2,9 @@
 
 import pytest
 
-from harness import wait_until
+from harness import atomically, wait_until
 from harness.observers import AppendedCommands, Events, Tracking, Watches
-from timed.clock import DISTANT, atomically, let_the_timer_try, now, paused_after, wait_past
+from timed.clock import DISTANT, let_the_timer_try, now, paused_after, wait_past
 from timed.keys import SHORT_WINDOW, both_kinds, counter, fading, named, overdue, wait_for_members
 
 pytestmark = pytest.mark.one_protocol

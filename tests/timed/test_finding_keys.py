@@ -2,8 +2,8 @@
 
 import pytest
 
-from harness import follow, wait_for_sync, wait_until
-from timed.clock import atomically, let_the_timer_try, now, paused_after
+from harness import atomically, follow, wait_for_sync, wait_until
+from timed.clock import let_the_timer_try, now, paused_after
 from timed.keys import both_kinds, counter, fading, overdue, rows, wait_for_members
 
 pytestmark = pytest.mark.one_protocol

@@ -4,8 +4,8 @@ import contextlib
 
 import pytest
 
-from harness import IO_THREADS, as_dict, key_slot, wait_for_sync, wait_until
-from timed.clock import atomically, let_the_timer_try, now, paused_after
+from harness import IO_THREADS, as_dict, atomically, key_slot, wait_for_sync, wait_until
+from timed.clock import let_the_timer_try, now, paused_after
 from timed.keys import both_kinds, counter, overdue, wait_for_members
 
 pytestmark = pytest.mark.one_protocol

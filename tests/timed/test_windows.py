@@ -2,9 +2,9 @@
 
 import pytest
 
-from harness import as_dict, wait_until
+from harness import as_dict, atomically, wait_until
 from harness.observers import Events
-from timed.clock import atomically, now, paused_after, wait_past
+from timed.clock import now, paused_after, wait_past
 from timed.keys import SHORT_WINDOW, named, rows
 
 # Steps so long that none ends while a test runs: the present is in the second since 1970.
