@@ -21,7 +21,7 @@ SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src)
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 RELEASE := exzset-$(VERSION)-linux-$(shell uname -m)
 
-SERVERS := redis-6.2 redis-7.0 redis-8.2 valkey-9.1
+SERVERS := redis-6.2 redis-7.0 redis-8.2 redis-8.10 valkey-9.1
 RUNS := $(foreach server,$(SERVERS),$(server)-resp2 $(server)-resp3)
 
 VENV := .cache/venv
@@ -76,7 +76,7 @@ test: test-rust $(TEST_INPUTS) ## Run the Rust tests, and the integration tests 
 test-rust: ## Run only the Rust tests
 	@$(CARGO) test $(SHARED) --lib $(TEST_PROFILE)
 
-test-all: $(addprefix test-,$(filter-out $(SKIP),$(RUNS))) ## Run the integration tests on four servers, in RESP2 and RESP3 (SKIP=redis-7.0%)
+test-all: $(addprefix test-,$(filter-out $(SKIP),$(RUNS))) ## Run the integration tests on five servers, in RESP2 and RESP3 (SKIP=redis-7.0%)
 
 $(SERVERS:%=test-%-resp2): test-%-resp2: $(TEST_INPUTS)
 	@echo "$*, RESP2"

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import platform
 import shutil
+import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from scripts.tools import announce, run
 
+KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 
-def unpack(folder: Path, packages: Sequence[str], failure: str, architecture: str = "") -> None:
-    """Also unpacks what they need and the system lacks, which for another architecture is all."""
+
+def unpack(
+    folder: Path, packages: Sequence[str], failure: str, architecture: str = "", suite: str = ""
+) -> None:
+    """Also unpacks what they need and the system lacks: all, for another architecture or suite."""
     announce(f"Fetching {', '.join(packages)} with apt")
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder) as name:
         scratch = Path(name)
-        apt = _private_apt(scratch, architecture)
+        apt = _private_apt(scratch, architecture, suite and _source_of(suite, failure))
         run([*apt, "update"], failure)
         download = ["install", "--download-only", "--reinstall", "--no-install-recommends"]
         run([*apt, *download, *packages], failure)
@@ -38,13 +44,28 @@ def write_launcher(path: Path, command: str) -> None:
     path.chmod(0o755)
 
 
-def _private_apt(scratch: Path, architecture: str) -> list[str]:
+def _source_of(suite: str, failure: str) -> str:
+    """A line of `sources.list` for another release of Debian, on the system's own mirror."""
+    fields = "--format=$(RELEASE) $(REPO_URI)"
+    targets = run(["apt-get", "indextargets", "--no-release-info", fields], failure)
+    own_suite = platform.freedesktop_os_release().get("VERSION_CODENAME")
+    for release, mirror in map(str.split, targets.splitlines()):
+        if release == own_suite and mirror.rstrip("/").endswith("debian"):
+            return f"deb [signed-by={KEYRING}] {mirror} {suite} main\n"
+    sys.exit(f"{failure} (apt has no mirror of Debian)")
+
+
+def _private_apt(scratch: Path, architecture: str, source: str) -> list[str]:
     for folder in ("lists", "archives"):
         (scratch / folder / "partial").mkdir(parents=True)
     settings = ["Debug::NoLocking=true", f"Dir::State::Lists={scratch}/lists"]
     settings.append(f"Dir::Cache={scratch}")
-    if architecture:
+    if architecture or source:
         (scratch / "status").touch()
         settings.append(f"Dir::State::Status={scratch}/status")
+    if source:
+        (scratch / "sources.list").write_text(source)
+        settings += [f"Dir::Etc::SourceList={scratch}/sources.list", "Dir::Etc::SourceParts=-"]
+    if architecture:
         settings += [f"APT::Architecture={architecture}", f"APT::Architectures={architecture}"]
     return ["apt-get", "--yes", *(f"--option={setting}" for setting in settings)]
