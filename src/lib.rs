@@ -33,7 +33,8 @@ pub unsafe extern "C" fn RedisModule_OnLoad(
         host::settings::register(loader)?;
         datatype::register(loader)?;
         host::command::register(loader, commands::ALL)?;
-        host::timer::register(loader, host::expiry::JOBS);
+        host::role::register(loader);
+        host::timer::register(loader, host::expiry::ring);
         host::info::register(loader)
     };
     // SAFETY: the caller's contract is that of `load`.

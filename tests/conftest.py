@@ -34,6 +34,8 @@ def pytest_configure(config):
         raise pytest.UsageError(str(error)) from error
     if VALGRIND and server_binary().allocator != "libc":
         raise pytest.UsageError(f"valgrind needs a server with libc's malloc: {server_binary()}")
+    if supports("debug_assertions"):
+        Server.common_options = {"enable-debug-assert": "yes"}
 
 
 def pytest_report_header():

@@ -1,4 +1,4 @@
-//! Made-up time, and the alarm with which the module waits for deadlines and steps.
+//! Made-up time, and the alarm with which the module waits for deadlines, steps and pauses.
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_longlong, c_void};
@@ -7,7 +7,6 @@ use std::ptr::{NonNull, null_mut};
 use redis_module::raw::{RedisModuleCtx, RedisModuleTimerID, RedisModuleTimerProc};
 
 use crate::call::Call;
-use crate::pause;
 use crate::status::OK;
 
 const START: i64 = 1_700_000_000_000;
@@ -68,14 +67,10 @@ pub extern "C" fn create_timer(
     data: *mut c_void,
 ) -> RedisModuleTimerID {
     assert!(data.is_null() && milliseconds > 0, "a timer has no data, and lets clients in");
-    if ctx == DETACHED {
-        let alarm = Alarm { time: NOW.get() + milliseconds, callback };
-        assert!(ALARM.replace(Some(alarm)).is_none(), "one alarm at a time");
-        alarm.time as RedisModuleTimerID
-    } else {
-        pause::set_timer(callback);
-        0
-    }
+    assert_eq!(ctx, DETACHED, "the timer is bound to no database");
+    let alarm = Alarm { time: NOW.get() + milliseconds, callback };
+    assert!(ALARM.replace(Some(alarm)).is_none(), "one alarm at a time");
+    alarm.time as RedisModuleTimerID
 }
 
 pub extern "C" fn stop_timer(

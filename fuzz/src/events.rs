@@ -2,11 +2,10 @@
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int};
-use std::mem::take;
 
 use redis_module::raw::{self, RedisModuleCtx, RedisModuleNotificationFunc, RedisModuleString};
 
-use crate::call::Call;
+use crate::call::{Call, Reply};
 use crate::status::OK;
 use crate::strings;
 use crate::value::contents;
@@ -41,6 +40,7 @@ pub unsafe extern "C" fn notify(
 ) -> c_int {
     // SAFETY: the context and the strings are live.
     let (call, event, key) = unsafe { (Call::of(ctx), CStr::from_ptr(event), strings::bytes(key)) };
+    assert_eq!(call.reply.get(), Reply::None, "a write notifies before it replies");
     match event.to_bytes() {
         b"exzexpired" | b"exzslid" => settle_lapse(call, key),
         b"del" if !call.effects.borrow().signalled.contains(key) => {
@@ -57,6 +57,6 @@ fn settle_lapse(call: &Call, key: &[u8]) {
     let before = effects.before.insert(key.into(), contents(after.get(key)));
     assert!(before.is_some_and(|before| before != effects.before[key]), "nothing has lapsed");
     assert!(effects.signalled.remove(key), "watchers hear of a lapse");
-    let [words] = take(&mut effects.replicated).try_into().expect("a lapse replicates once");
-    effects.lapses.push(words);
+    assert!(!effects.replicated.is_empty(), "a lapse is replicated");
+    effects.lapses.append(&mut effects.replicated);
 }

@@ -84,6 +84,8 @@ fn fixed(name: &str) -> Option<*mut c_void> {
         RedisModule_SetModuleAttribs => set_attributes,
         RedisModule_SetModuleOptions => set_options,
         RedisModule_RegisterInfoFunc => register_info,
+        RedisModule_GetServerVersion => version,
+        RedisModule_SubscribeToServerEvent => subscribe,
         RedisModule_CreateCommand => create_command,
         RedisModule_CreateDataType => create_type,
         RedisModule_Alloc => memory::alloc,
@@ -165,6 +167,19 @@ extern "C" fn set_attributes(
 unsafe extern "C" fn flags(ctx: *mut RedisModuleCtx) -> c_int {
     // SAFETY: once the module is loaded, every context is that of a call.
     if MODULE.get().is_some() { unsafe { call::flags(ctx) } } else { 0 }
+}
+
+extern "C" fn version() -> c_int {
+    0x06_02_0E
+}
+
+/// The clock never goes back here, so the module needs no cron.
+extern "C" fn subscribe(
+    _: *mut RedisModuleCtx,
+    _: raw::RedisModuleEvent,
+    _: raw::RedisModuleEventCallback,
+) -> c_int {
+    OK
 }
 
 extern "C" fn set_options(_: *mut RedisModuleCtx, _options: c_int) {}

@@ -61,8 +61,9 @@ impl Server {
     /// Ends a pause, and lets the module's timer fire.
     pub fn unpause(&mut self) {
         pause::set(false);
-        self.ready.extend(pause::fire_timer());
-        self.wake_all();
+        if is_alarm_near() {
+            self.ring();
+        }
     }
 
     /// Lets time pass, and the timer do all that has become due.
@@ -73,8 +74,7 @@ impl Server {
         }
         let is_due = |value: &Value| matches!(value, Value::Ours(set) if set.has_work_by(now));
         while pause::is_paused() == 0 && self.primary.values().any(is_due) {
-            let is_coming = clock::until_alarm().is_some_and(|rest| rest <= LONGEST_REST);
-            assert!(is_coming, "the timer has lost a key");
+            assert!(is_alarm_near(), "the timer has lost a key");
             self.ring();
         }
     }
@@ -83,6 +83,7 @@ impl Server {
     pub fn ring(&mut self) {
         let (_, mut effects) = observe(&mut self.primary, Call::default(), clock::ring);
         self.pass_on(&mut effects);
+        self.wake_all();
     }
 
     pub fn rename(&mut self, from: &[u8], to: &[u8]) {
@@ -156,7 +157,11 @@ impl Server {
                 let call = Call { words, ready_key, ..Call::default() };
                 served = self.run_on_primary(call, waiter.on_ready).0 != Reply::None;
                 assert!(has_members || !served, "only a set ends the wait");
-                assert!(served || !has_members || pause::has_timer(), "a waiter is forgotten");
+                // What woke it may have been overdue.
+                assert!(
+                    served || !self.has_members(key) || is_alarm_near(),
+                    "a waiter is forgotten"
+                );
             }
             if !served {
                 self.waiters.push(waiter);
@@ -179,6 +184,10 @@ impl Server {
             assert_eq!(run(&mut self.replica, call, handler).0, Reply::Whole, "on the replica");
         }
     }
+}
+
+fn is_alarm_near() -> bool {
+    clock::until_alarm().is_some_and(|rest| rest <= LONGEST_REST)
 }
 
 fn find(words: &Words) -> Option<&'static Command> {

@@ -1,9 +1,11 @@
 //! What time does to a board: members expire, and steps leave the window.
 
+use super::names::Names;
 use super::parts::{Board, Extras};
 use super::slide::Slide;
-use crate::score::Schema;
-use crate::zset::Member;
+use super::submit::Terms;
+use crate::score::{Schema, ScoreBound};
+use crate::zset::{Direction, Member};
 
 /// How many members one call of `lapse_some` takes on, which is some microseconds of work.
 const BATCH: usize = 32;
@@ -14,6 +16,25 @@ pub enum Lapse {
     Expired,
     /// They have lost the steps that start before this time.
     Slid(i64),
+}
+
+/// The members that the outcome of a write depends on.
+pub enum Reach<'a> {
+    /// Those that it names, and all that its cap would count.
+    Named(Vec<&'a [u8]>, Terms),
+    /// So many from one end of the key, or of a range of scores.
+    Run {
+        direction: Direction,
+        count: usize,
+        scores: Option<Box<[ScoreBound; 2]>>,
+    },
+    All,
+}
+
+impl Reach<'_> {
+    pub fn end(direction: Direction, count: usize) -> Self {
+        Self::Run { direction, count, scores: None }
+    }
 }
 
 impl Board {
@@ -35,13 +56,69 @@ impl Board {
 
     /// Does some of what is due, a whole member at a time, and gives each to `done`. Returns false
     /// if nothing was due.
-    pub fn lapse_some(&mut self, now: i64, mut done: impl FnMut(&[u8])) -> bool {
+    pub fn lapse_some(&mut self, now: i64, done: impl FnMut(&[u8])) -> bool {
+        self.lapse_up_to(BATCH, now, done)
+    }
+
+    /// Does as much of what is due as it takes for a write to end as if all had been done.
+    pub fn catch_up(&mut self, reach: Reach, now: i64, mut done: impl FnMut(&[u8])) {
+        match reach {
+            Reach::Named(mut members, Terms { conditions, most, .. }) => {
+                members.sort_unstable();
+                members.dedup();
+                self.lapse_members(members.iter().copied(), now, &mut done);
+                let Some(most) = most else { return };
+                let is_new =
+                    |name: &&&[u8]| conditions.allow_any(false) && self.find(name).is_none();
+                let room = most.saturating_sub(members.iter().filter(is_new).count());
+                while self.len() > room
+                    && self.lapse_up_to(BATCH.min(self.len() - room), now, &mut done)
+                {
+                }
+            }
+            Reach::Run { direction, count, scores }
+                if self.window().is_none()
+                    || scores.is_none()
+                        && direction == Direction::Descending
+                        && self.only_falls() =>
+            {
+                // Those that are left alone stay ahead of all that have not been looked at.
+                let mut settled = 0;
+                while self.due(now).is_some() {
+                    let within = scores
+                        .as_deref()
+                        .map_or(0..self.len(), |[min, max]| self.ranks_by_score(min, max));
+                    let end = count.min(within.len()).min(settled + BATCH);
+                    if settled >= end {
+                        break;
+                    }
+                    let ranks = direction.ranks(settled..end, within.len());
+                    let names =
+                        Names::of(self, within.start + ranks.start..within.start + ranks.end);
+                    settled = end;
+                    self.lapse_members((0..names.len()).map(|at| names.get(at)), now, |member| {
+                        settled -= 1;
+                        done(member);
+                    });
+                }
+            }
+            Reach::Run { .. } | Reach::All => while self.lapse_some(now, &mut done) {},
+        }
+    }
+
+    /// Whether no member of a window can rise when a step leaves.
+    fn only_falls(&self) -> bool {
+        self.window().is_some_and(|window| window.setbacks.0.is_empty())
+            && (0..self.dims()).all(|index| !self.schema().kind(index).is_lower)
+    }
+
+    fn lapse_up_to(&mut self, most: usize, now: i64, mut done: impl FnMut(&[u8])) -> bool {
         match self.due(now) {
             None => return false,
             Some(Lapse::Slid(time)) => self.slide(time, |slide| slide.some(BATCH, done)),
             Some(Lapse::Expired) => {
                 let deadlines = self.extras.as_mut().and_then(|extras| extras.deadlines.as_mut());
-                let names = deadlines.expect("a deadline is due").take_due(now, BATCH);
+                let names = deadlines.expect("a deadline is due").take_due(now, most);
                 let members = names.members();
                 members.iter().for_each(|member| done(member.bytes));
                 self.remove_all(&members);
@@ -51,7 +128,7 @@ impl Board {
     }
 
     /// Like `lapse_some`, for all that is due to these members.
-    pub fn lapse_members<'a>(
+    fn lapse_members<'a>(
         &mut self,
         members: impl Iterator<Item = &'a [u8]>,
         now: i64,

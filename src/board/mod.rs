@@ -27,7 +27,7 @@ mod window;
 
 pub use conditions::Conditions;
 pub use deadlines::Deadlines;
-pub use lapse::Lapse;
+pub use lapse::{Lapse, Reach};
 pub(crate) use names::Names;
 pub use parts::{Board, Ticket};
 pub use period::Period;

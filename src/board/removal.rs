@@ -46,7 +46,7 @@ impl Board {
     #[inline(never)]
     fn forget(&mut self, members: &[Member]) {
         if let Some(window) = self.extras.as_mut().and_then(|extras| extras.window.as_mut()) {
-            window.forget(members, &self.set);
+            window.forget(members);
         }
         self.persist(members);
     }

@@ -38,15 +38,17 @@ pub(super) struct Slide<'a> {
 
 impl Slide<'_> {
     /// Slides members of the oldest step, which must be one to go, for about so many lookups.
+    /// It starts with the highest sums, so that the top of the board is right soonest.
     pub fn some(mut self, lookups: usize, slid: impl FnMut(&[u8])) {
         let (steps, oldest) = (self.window.steps_before(self.time), &self.window.steps[0].sums);
         let count = lookups.div_ceil(steps).min(oldest.len());
         let (mut names, mut losses) = (Names::with_capacity(count), vec![Loss::default(); count]);
-        oldest.entries(0..count, Direction::Ascending).for_each(|entry| {
+        let ranks = oldest.len() - count..oldest.len();
+        oldest.entries(ranks.clone(), Direction::Descending).for_each(|entry| {
             losses[names.len()].add(entry.score, self.schema);
             names.push(entry.member);
         });
-        self.window.edit(0, |sums| sums.remove_ranks(0..count));
+        self.window.edit(0, |sums| sums.remove_ranks(ranks));
         self.finish(&names.members(), losses, 1..steps, slid);
     }
 

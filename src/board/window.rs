@@ -8,9 +8,12 @@
 //!
 //! This file records and forgets. `slide` takes steps out.
 
+use std::cell::LazyCell;
+
+use foldhash::HashSet;
+
 use super::algebra::{self, Aggregate, Weighted};
 use super::headroom::{self, SAFE_STEPS};
-use super::names::Names;
 use super::period::Period;
 use super::setbacks::{Setbacks, is_setback};
 use crate::error::{Result, Unfit};
@@ -158,19 +161,22 @@ impl Window {
         Ok(written != Written::Unchanged)
     }
 
-    /// Forgets members that have left `totals`.
-    pub(super) fn forget(&mut self, members: &[Member], totals: &ZSet) {
+    /// Forgets members that have left the totals.
+    pub(super) fn forget(&mut self, members: &[Member]) {
         self.setbacks.0.remove_all(members);
+        let gone = LazyCell::new(|| HashSet::from_iter(members.iter().map(|member| member.bytes)));
         for step in 0..self.steps.len() {
+            // Going by the shorter list bounds the work by the size of the history. A step of
+            // either walk costs about the same, so the cost does not jump where they change over.
             self.edit(step, |sums| {
-                // Going by the shorter list bounds the work by the size of the history.
                 if members.len() <= sums.len() {
                     return sums.remove_all(members);
                 }
-                let own = Names::of(sums, 0..sums.len());
-                let mut gone = own.members();
-                gone.retain(|member| totals.find(member.bytes).is_none());
-                sums.remove_all(&gone)
+                let (mut own, mut held) = (sums.all(Direction::Ascending), Vec::new());
+                while let Some(name) = own.next_member() {
+                    held.extend(gone.get(name).map(|name| Member::new(name)));
+                }
+                sums.remove_all(&held)
             });
         }
         self.drop_empty_steps();

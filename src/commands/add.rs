@@ -52,7 +52,7 @@ fn add(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         return increment_member(name, increment.bytes(), *member, terms, db, reply);
     }
     let (key, mut writes) =
-        (db.write_members(name, pairs.iter().map(|pair| pair[1])), Writes::default());
+        (db.write_members(name, pairs.iter().map(|pair| pair[1]), terms), Writes::default());
     let dims = parse_pairs(pairs, key.schema(), &mut writes)?;
 
     let mut key = key?;
@@ -135,7 +135,7 @@ fn increment_member(
     db: &mut Db,
     reply: &mut Reply,
 ) -> Result<()> {
-    let (key, mut values) = (db.write_members(name, [member].into_iter()), Values::new());
+    let (key, mut values) = (db.write_members(name, [member].into_iter(), terms), Values::new());
     let dims = key.schema().parse_values(increment, &mut values)?;
     let key = key?;
     require_whole(dims, key.board().map_or(dims, |board| board.dims()))?;

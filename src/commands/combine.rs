@@ -2,10 +2,10 @@
 
 use std::ffi::CStr;
 
-use super::inputs::Inputs;
+use super::inputs::{Inputs, input_names};
 use super::parts::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS, WITHSCORES};
-use crate::board::Board;
 use crate::board::algebra::{self, Aggregate, Input, Weighted};
+use crate::board::{Board, Reach};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Reply};
@@ -92,7 +92,9 @@ fn store(
     db: &mut Db,
     reply: &mut Reply,
 ) -> Result<()> {
-    let (destination, mut inputs) = (args.key()?, Inputs::open(args, db)?);
+    let (destination, names) = (args.key()?, input_names(args)?);
+    db.catch_up(names, |_| Reach::All);
+    let mut inputs = Inputs::open_named(names, db)?;
     let options = Options::parse(args, operation, inputs.count())?;
     if options.with_scores {
         return Err(Error::StoreWithScores);

@@ -3,7 +3,7 @@
 use super::parts::{KEY, READ_KEY};
 use super::submission::time_in_window;
 use super::terms::{SECONDS, UNIX_MILLISECONDS};
-use crate::board::{Board, Period};
+use crate::board::{Board, Period, Reach};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Replay, Reply, Strings};
@@ -74,6 +74,9 @@ fn create(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, Request { converts, at, period, definition }) = (args.key()?, Request::parse(args)?);
     let empty = Board::define(&definition, period)?;
     let mut key = db.write(name)?;
+    if converts && key.board().is_some_and(|board| board.schema().0.is_none()) {
+        key = key.catch_up(|_| Reach::All)?;
+    }
     let (db, mut words) = (key.db(), Strings::default());
     match key.board_mut() {
         None => _ = key.board_or(|| empty),

@@ -2,7 +2,7 @@
 
 use super::parts::{KEY, MEMBERS, READ_KEY, take_members};
 use super::terms::{MILLISECONDS, SECONDS, Scale, UNIX_MILLISECONDS, UNIX_SECONDS, take_condition};
-use crate::board::Conditions;
+use crate::board::{Conditions, Terms};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply, Strings, clock};
@@ -68,7 +68,7 @@ fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Resu
     take_condition(args, &mut conditions);
     let members = last_members(args)?;
 
-    let mut key = db.write_members(name, members.iter().copied())?;
+    let mut key = db.write_members(name, members.iter().copied(), Terms::default())?;
     key.board().map_or(Ok(()), |board| board.refuse_window(Some(time)))?;
     let has_passed = time <= clock::command_time() && !key.db().follows();
     let mut changed = Vec::new();
@@ -97,7 +97,7 @@ fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Resu
         return Ok(());
     }
     if has_passed {
-        key.commit_expiry(&Strings::of(&changed));
+        key.commit_expiry(&[Strings::of(&changed)]);
     } else {
         let mut words = Strings::default();
         words.push_integer(time);
@@ -119,7 +119,8 @@ pub const PERSIST: Command = Command {
 
 fn persist(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, members) = (args.key()?, last_members(args)?);
-    let (mut key, mut is_write) = (db.write_members(name, members.iter().copied())?, false);
+    let (mut key, mut is_write) =
+        (db.write_members(name, members.iter().copied(), Terms::default())?, false);
     if key.board().is_some_and(|board| board.window().is_some()) {
         return Err(Error::WindowTakesNoDeadline);
     }

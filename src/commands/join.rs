@@ -2,7 +2,7 @@
 
 use super::inputs::{Inputs, input_names};
 use super::parts::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS};
-use crate::board::{Board, algebra};
+use crate::board::{Board, Reach, algebra};
 use crate::error::{Error, Result};
 use crate::host::syntax::{Command, Effect};
 use crate::host::{Arg, Args, Db, Reply};
@@ -25,6 +25,7 @@ pub const JOIN: Command = Command {
 fn join(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (destination, names) = (args.key()?, input_names(args)?);
     args.end()?;
+    db.catch_up(names, |_| Reach::All);
     let result = joined(names, db)?;
     reply.count(db.store(destination, Some(Board::new(result, Schema::PLAIN)), c"exzjoin"));
     Ok(())

@@ -7,7 +7,7 @@ use super::parts::{
 };
 use super::selection::{By, Selection};
 use super::terms::{NX_OR_XX, take_nx_or_xx, validate};
-use crate::board::{Board, Conditions};
+use crate::board::{Board, Conditions, Reach, Terms};
 use crate::error::{Error, Result, ScoreFault};
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
@@ -107,10 +107,8 @@ fn move_members(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     while take_nx_or_xx(args, &mut conditions) {}
     args.end()?;
     validate(conditions)?;
-    for name in [source, destination] {
-        db.catch_up(name, members.iter().copied());
-    }
     let choice = Choice::Named { members, conditions };
+    db.catch_up(&[destination], |board| choice.reach(board));
     Move { destination, choice, replay: Replay::Verbatim }.run(source, db, reply)
 }
 
@@ -144,7 +142,11 @@ impl Move<'_> {
 
     /// Moves and replies, or returns false if there is nothing to move.
     fn try_from(&self, source: Arg, db: &mut Db, reply: &mut Reply) -> Result<bool> {
-        let Some(mut keys) = db.transfer(source, self.destination)? else { return Ok(false) };
+        let Some(mut keys) =
+            db.transfer(source, self.destination, |from| self.choice.reach(from))?
+        else {
+            return Ok(false);
+        };
         let (from, to) = keys.boards();
         to.refuse_window(None)?;
         if let Some(difference) = from.schema().difference(to.schema()) {
@@ -177,7 +179,20 @@ impl Move<'_> {
     }
 }
 
-impl Choice<'_> {
+impl<'a> Choice<'a> {
+    fn reach(&self, board: &Board) -> Reach<'a> {
+        match *self {
+            Self::Run { range: None, direction, count } => Reach::end(direction, count),
+            // Bounds that do not fit the board are reported when the ranks are asked for.
+            Self::Run { range: Some(bounds), direction, count } => by_score(bounds, board.schema())
+                .map_or(Reach::end(direction, 0), |range| range.reach(direction, count)),
+            Self::Named { members, .. } => Reach::Named(
+                members.iter().map(|member| member.bytes()).collect(),
+                Terms::default(),
+            ),
+        }
+    }
+
     /// The ranks in the source, in the order of selection.
     fn ranks(&self, from: &Board, to: &Board) -> Result<Vec<usize>> {
         Ok(match *self {

@@ -1,6 +1,7 @@
 //! Taking members off either end, at once or as soon as there are some.
 
 use super::parts::{COUNT, END, ENDS, KEY, KEYS, NUMKEYS, TIMEOUT, parse_timeout};
+use crate::board::Reach;
 use crate::error::Result;
 use crate::host::syntax::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
@@ -147,7 +148,7 @@ impl Pop {
 
     /// Pops and replies, or returns false if there is nothing to pop.
     fn try_key(self, name: Arg, db: &mut Db, reply: &mut Reply) -> Result<bool> {
-        let mut key = db.write(name)?;
+        let mut key = db.write(name)?.catch_up(|_| Reach::end(self.direction, self.count))?;
         let Some(set) = key.board_mut().filter(|set| self.count > 0 && !set.is_empty()) else {
             return Ok(false);
         };

@@ -101,15 +101,18 @@ pub const RANGESTORE: Command = Command {
 };
 
 fn range_store(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
-    let (destination, source) = (args.key()?, db.read(args.key()?));
+    let (destination, name) = (args.key()?, args.key()?);
+    let source = db.write_unnoticed(name);
     let query = Query::parse(args, None, source.schema())?;
     if query.with_scores {
         return Err(Error::StoreWithScores);
     }
+    let count = query.offset.saturating_add(query.count);
+    drop(source?.catch_up(|_| query.selection.reach(query.direction, count)));
     let slice = |board: &Board| {
         query.ranks(board).map(|ranks| Board::new(board.slice(ranks), board.schema()))
     };
-    let result = source?.map(|board| slice(&board)).transpose()?;
+    let result = db.read(name)?.map(|board| slice(&board)).transpose()?;
     reply.count(db.store(destination, result, c"exzrangestore"));
     Ok(())
 }

@@ -7,10 +7,11 @@ use smallvec::SmallVec;
 use super::parts::{KEY, MAX, MEMBER, MIN, START, STOP};
 use super::selection::{By, Selection};
 use super::terms::UNIX_MILLISECONDS;
+use crate::board::Terms;
 use crate::error::{Error, Result};
 use crate::host::syntax::{Access, Command, Effect, Keys};
 use crate::host::{Args, Db, Opened, Replay, Reply};
-use crate::zset::Member;
+use crate::zset::{Direction, Member};
 
 pub const REM: Command = Command {
     name: "exzrem",
@@ -26,7 +27,7 @@ pub const REM: Command = Command {
 
 fn remove(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let name = args.key()?;
-    let mut key = db.write_members(name, args.rest().iter().copied())?;
+    let mut key = db.write_members(name, args.rest().iter().copied(), Terms::default())?;
     let members: SmallVec<[_; 2]> =
         args.rest().iter().map(|member| Member::new(member.bytes())).collect();
     let removed = key.board_mut().map_or(0, |set| set.remove_all(&members));
@@ -72,7 +73,7 @@ fn remove_range(
 ) -> Result<()> {
     let key = db.write(args.key()?);
     let selection = Selection::take(args, by, key.schema())?;
-    let mut key = key?;
+    let mut key = key?.catch_up(|_| selection.reach(Direction::Ascending, usize::MAX))?;
     let parts = key.board().map_or(Ok(Vec::new()), |set| selection.ranks_to_remove(set))?;
     let removed = parts.iter().map(ExactSizeIterator::len).sum();
     if let Some(set) = key.board_mut().filter(|_| removed > 0) {

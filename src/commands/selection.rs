@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use crate::board::Reach;
 use crate::error::{Error, Result};
 use crate::host::Args;
 use crate::score::{LexBound, Schema, ScoreBound, require_prefix};
@@ -18,7 +19,7 @@ pub enum By {
 pub enum Selection<'a> {
     /// Inclusive, counted in the direction, and from the far end if negative.
     Positions(i64, i64, Direction),
-    Scores(ScoreBound, ScoreBound),
+    Scores([ScoreBound; 2]),
     Members(LexBound<'a>, LexBound<'a>),
 }
 
@@ -46,7 +47,7 @@ impl<'a> Selection<'a> {
                 Self::Positions(position("start", first)?, position("stop", last)?, direction)
             }
             By::Score => {
-                Self::Scores(ScoreBound::parse(min, schema)?, ScoreBound::parse(max, schema)?)
+                Self::Scores([ScoreBound::parse(min, schema)?, ScoreBound::parse(max, schema)?])
             }
             By::Lex => Self::Members(LexBound::parse(min)?, LexBound::parse(max)?),
         })
@@ -61,12 +62,27 @@ impl<'a> Selection<'a> {
                 let end = from_start(stop).saturating_add(1).clamp(start, len);
                 direction.ranks(start as usize..end as usize, set.len())
             }
-            Self::Scores(ref min, ref max) => {
+            Self::Scores([ref min, ref max]) => {
                 require_prefix(min.dims.max(max.dims), set.dims())?;
                 set.ranks_by_score(min, max)
             }
             Self::Members(min, max) => set.ranks_by_lex(min, max),
         })
+    }
+
+    /// What a write depends on that takes up to `count` of a range of scores from one end, or else
+    /// all that is selected.
+    pub fn reach(&self, direction: Direction, count: usize) -> Reach<'static> {
+        match *self {
+            Self::Positions(0.., stop @ 0.., direction) => Reach::end(direction, stop as usize + 1),
+            Self::Positions(start @ ..0, ..0, direction) => {
+                Reach::end(direction.reversed(), start.unsigned_abs() as usize)
+            }
+            Self::Scores(ref bounds) => {
+                Reach::Run { direction, count, scores: Some(bounds.clone().into()) }
+            }
+            Self::Positions(..) | Self::Members(..) => Reach::All,
+        }
     }
 
     /// Like `ranks`, less any member whose name is outside the bounds. The parts ascend.

@@ -53,7 +53,7 @@ fn update(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, member, mut submission) =
         (args.key()?, args.take(1, "member")?[0], Submission::default());
     let given_dims = take_options(args, &mut submission)?;
-    let key = db.write_members(name, [member].into_iter());
+    let key = db.write_members(name, [member].into_iter(), submission.terms);
     let stays_missing = submission.terms.conditions.only_existing
         && key.as_ref().is_ok_and(|key| key.board().is_none());
     take_changes(args, key.schema(), stays_missing, &mut submission)?;

@@ -17,14 +17,12 @@ use crate::board::{Board, Ticket};
 pub struct Address {
     pub name: Box<[u8]>,
     pub database: c_int,
-    /// It came from another node, whose slot it may still be in.
-    pub is_imported: bool,
 }
 
 impl Address {
     /// For a key whose database is not known.
     pub fn of_name(name: &[u8]) -> Self {
-        Self { name: name.into(), database: 0, is_imported: false }
+        Self { name: name.into(), database: 0 }
     }
 }
 
@@ -42,6 +40,7 @@ pub(super) struct Agenda {
     /// The last visit. Going on from there keeps a key with much to do from starving the others.
     cursor: (i64, u64),
     last_id: u64,
+    last_time: i64,
 }
 
 /// Values are freed on other threads too. Never call the server while you hold it.
@@ -60,7 +59,13 @@ pub(super) fn cancel(board: &mut Board) {
 
 impl Agenda {
     pub const fn new() -> Self {
-        Self { entries: BTreeMap::new(), queue: BTreeSet::new(), cursor: (0, 0), last_id: 0 }
+        Self {
+            entries: BTreeMap::new(),
+            queue: BTreeSet::new(),
+            cursor: (0, 0),
+            last_id: 0,
+            last_time: 0,
+        }
     }
 
     /// Makes an entry, in the place of `old` if there is one.
@@ -83,8 +88,26 @@ impl Agenda {
         let Some(entry) = self.entries.get_mut(&id) else { return };
         (entry.address, entry.due) = (address, due);
         if due > now || due < entry.turn {
-            self.queue.remove(&(std::mem::replace(&mut entry.turn, due), id));
-            self.queue.insert((due, id));
+            self.set_turn(id, due);
+        }
+    }
+
+    /// Moves the entry in the queue, whenever its work is due.
+    pub fn set_turn(&mut self, id: u64, turn: i64) {
+        if let Some(entry) = self.entries.get_mut(&id) {
+            self.queue.remove(&(std::mem::replace(&mut entry.turn, turn), id));
+            self.queue.insert((turn, id));
+        }
+    }
+
+    /// If the clock has gone back, this takes back the visits that were put off.
+    pub fn note_time(&mut self, now: i64) {
+        if std::mem::replace(&mut self.last_time, now) <= now {
+            return;
+        }
+        let late = self.entries.iter().filter(|(_, entry)| entry.turn > entry.due);
+        for (id, due) in Vec::from_iter(late.map(|(&id, entry)| (id, entry.due))) {
+            self.set_turn(id, due);
         }
     }
 
@@ -94,7 +117,8 @@ impl Agenda {
 
     /// For how long the first in the queue has had work.
     pub fn lag(&self, now: i64) -> i64 {
-        self.queue.first().map_or(0, |(_, id)| (now - self.entries[id].due).max(0))
+        let first = self.queue.first().filter(|&&(turn, _)| turn <= now);
+        first.map_or(0, |(_, id)| (now - self.entries[id].due).max(0))
     }
 
     /// The next entry that is due, in a round of all that are.
@@ -126,5 +150,17 @@ mod tests {
         agenda.cancel(brief);
         assert!(agenda.next_visit(899).is_none());
         assert_eq!((agenda.next_visit(900).unwrap().0, agenda.lag(100)), (distant, 0));
+    }
+
+    #[test]
+    fn a_visit_that_was_put_off_does_not_wait_for_a_clock_that_went_back() {
+        let mut agenda = Agenda::new();
+        let id = agenda.file(None, Address::of_name(b"key"), 10).id;
+        agenda.note_time(5000);
+        agenda.set_turn(id, 5050);
+        agenda.note_time(5001);
+        assert_eq!(agenda.first_turn(), Some(5050));
+        agenda.note_time(100);
+        assert_eq!(agenda.first_turn(), Some(10));
     }
 }

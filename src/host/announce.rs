@@ -14,6 +14,8 @@ pub enum Replay<'a> {
     Verbatim,
     /// This command, with the first key and then these arguments.
     As(&'static CStr, &'a Strings),
+    /// Likewise, once for each list of arguments.
+    Each(&'static CStr, &'a [Strings]),
 }
 
 /// What a write did to one key.
@@ -38,17 +40,23 @@ impl Db {
                     api!(RedisModule_SignalKeyAsReady)(self.ctx, change.name.raw());
                 }
             }
-            match replay {
-                Replay::Verbatim => api!(RedisModule_ReplicateVerbatim)(self.ctx),
-                Replay::As(command, strings) => api!(RedisModule_Replicate)(
+            let replicate = |command: &CStr, strings: &Strings| {
+                api!(RedisModule_Replicate)(
                     self.ctx,
                     command.as_ptr(),
                     Strings::AFTER_KEY,
                     changes[0].name.raw(),
                     strings.raw().as_ptr(),
                     strings.raw().len(),
-                ),
+                );
             };
+            match replay {
+                Replay::Verbatim => _ = api!(RedisModule_ReplicateVerbatim)(self.ctx),
+                Replay::As(command, strings) => replicate(command, strings),
+                Replay::Each(command, lists) => {
+                    lists.iter().for_each(|one| replicate(command, one))
+                }
+            }
             let notify = api!(RedisModule_NotifyKeyspaceEvent);
             for &Change { name, event, deleted, .. } in changes {
                 if let Some(event) = event {

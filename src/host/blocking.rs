@@ -7,6 +7,7 @@ use redis_module::raw::{self, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleStr
 
 use super::api::OK;
 use super::db::Waiting;
+use super::output::{Element, Output};
 use super::syntax::Command;
 use super::{Arg, Db, Reply, acl, pause};
 use crate::error::Result;
@@ -100,6 +101,6 @@ unsafe extern "C" fn on_timeout(
     _: c_int,
 ) -> c_int {
     // SAFETY: the context is that of this callback.
-    unsafe { Reply::new(ctx) }.nil_array();
+    unsafe { Output::new(ctx, false) }.put(Element::NilArray, 0);
     OK
 }

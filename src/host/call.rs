@@ -2,6 +2,8 @@
 
 use std::ffi::{CStr, c_int};
 use std::io::{self, ErrorKind};
+use std::ptr::NonNull;
+use std::slice;
 
 use redis_module::raw::{self, RedisModuleCallReply};
 
@@ -43,6 +45,17 @@ impl Db {
 }
 
 impl Answer {
+    /// `None` unless the answer is an array with a string at this position.
+    pub fn bytes_at(&self, at: usize) -> Option<&[u8]> {
+        let mut len = 0;
+        // SAFETY: the reply is live, and owns its elements. One that is absent is null.
+        unsafe {
+            let element = NonNull::new(api!(RedisModule_CallReplyArrayElement)(self.0, at))?;
+            let start = api!(RedisModule_CallReplyStringPtr)(element.as_ptr(), &mut len);
+            (!start.is_null()).then(|| slice::from_raw_parts(start.cast(), len))
+        }
+    }
+
     /// `None` unless the answer is an array with an integer at this position.
     pub fn integer_at(&self, at: usize) -> Option<i64> {
         // SAFETY: the reply is live, and owns its elements. One that is absent is null.

@@ -7,6 +7,7 @@ use redis_module::raw::{RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString};
 
 use super::api::{ERR, OK};
 use super::db::Waiting;
+use super::output::Output;
 use super::syntax::{Command, Effect, Keys, Release};
 use super::{Arg, Args, Db, LoadError, Loader, Reply, cluster, describe};
 use crate::error::{Error, Result};
@@ -104,10 +105,13 @@ unsafe fn run(index: usize, ctx: *mut RedisModuleCtx, argv: &[Arg], waiting: Wai
     if command.has_counted_keys() && unsafe { answer_key_request(command, ctx, argv) } {
         return OK;
     }
+    let writes = !matches!(command.effect, Effect::Read | Effect::Sample);
     // SAFETY: the caller's contract, and neither outlives this function.
-    let (mut db, mut reply) = (Db { ctx, waiting }, unsafe { Reply::new(ctx) });
-    if let Err(error) = serve(command, argv, &mut db, &mut reply) {
-        reply.error(&error);
+    let (mut db, mut reply) =
+        (Db { ctx, waiting }, Reply::new(unsafe { Output::new(ctx, writes) }));
+    match serve(command, argv, &mut db, &mut reply) {
+        Ok(()) => reply.output.finish(),
+        Err(error) => reply.output.fail(&error),
     }
     if matches!(db.waiting, Waiting::Still) { ERR } else { OK }
 }

@@ -9,10 +9,10 @@ use std::ops::Deref;
 
 use redis_module::raw::{self, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleKey};
 
+use super::Arg;
 use super::agenda::Address;
 use super::api::OK;
 use super::value::{self, Borrowed};
-use super::{Arg, load};
 use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::score::Schema;
@@ -133,20 +133,6 @@ impl Db {
         Handle::open(self, name, UNNOTICED).into_reader().ok()?
     }
 
-    pub(super) fn is_replica_or_loading(&self) -> bool {
-        self.flags() & (raw::REDISMODULE_CTX_FLAGS_SLAVE | raw::REDISMODULE_CTX_FLAGS_LOADING) != 0
-    }
-
-    /// Whether the command repeats what a primary has decided, so that our clock has no say.
-    pub fn follows(&self) -> bool {
-        // SAFETY: the context is live.
-        let ask = |ask: load::Question| unsafe { ask(self.ctx) } != 0;
-        let is_obeyed = load::must_obey_client().is_some_and(ask);
-        is_obeyed
-            || self.is_replica_or_loading()
-            || self.flags() & raw::REDISMODULE_CTX_FLAGS_REPLICATED != 0
-    }
-
     pub(super) fn selected(&self) -> c_int {
         // SAFETY: the context is live.
         unsafe { api!(RedisModule_GetSelectedDb)(self.ctx) }
@@ -159,7 +145,6 @@ impl Db {
     }
 
     pub(super) fn address(&self, name: Arg) -> Address {
-        let is_imported = self.flags() & raw::REDISMODULE_CTX_FLAGS_CLUSTER != 0 && self.follows();
-        Address { name: name.bytes().into(), database: self.selected(), is_imported }
+        Address { name: name.bytes().into(), database: self.selected() }
     }
 }

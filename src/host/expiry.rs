@@ -5,29 +5,42 @@ use std::ffi::c_int;
 use std::time::{Duration, Instant};
 
 use super::agenda::{Address, agenda};
-use super::call::Refusal;
 use super::strings::Strings;
-use super::timer::{self, Jobs};
 use super::write::WriteKey;
-use super::{Arg, Db, clock};
+use super::{Db, clock, pause, role};
 use crate::board::Ticket;
-
-pub const JOBS: Jobs = Jobs { work, note_arrival };
 
 /// With the last batch and the passing on to replicas, a slice stays under a millisecond.
 const SLICE: Duration = Duration::from_micros(550);
 /// A value may be out of sight for a while, as when it waits to be freed.
 const RETRY_MILLISECONDS: i64 = 1000;
-const IMPORT_RETRY_MILLISECONDS: i64 = 50;
+const WHILE_FOLLOWING: i64 = 50;
 
-fn work(db: &mut Db) {
-    let (end, now) = (Instant::now() + SLICE, clock::now());
+/// Returns when the timer is to ring again.
+pub fn ring(db: &mut Db) -> Option<i64> {
+    let now = clock::now();
+    agenda().note_time(now);
+    let next_poll = pause::wake_held(db).then_some(now + pause::POLL_MILLISECONDS);
+    let rest = if db.node_follows() {
+        WHILE_FOLLOWING
+    } else if pause::is_paused() {
+        pause::POLL_MILLISECONDS
+    } else {
+        work(db, now);
+        0
+    };
+    let next_turn = agenda().first_turn().map(|turn| turn.max(now + rest));
+    next_turn.into_iter().chain(next_poll).min()
+}
+
+fn work(db: &mut Db, now: i64) {
+    let end = Instant::now() + SLICE;
     while Instant::now() < end {
         let Some((id, address)) = agenda().next_visit(now) else { return };
         let name = Strings::of(&[&address.name]);
         let name = name.args()[0];
-        if address.is_imported && is_elsewhere(db, name) {
-            agenda().update(id, address, now + IMPORT_RETRY_MILLISECONDS, now);
+        if !role::owns(name) {
+            agenda().set_turn(id, now + WHILE_FOLLOWING);
             continue;
         }
         // `MOVE` and `SWAPDB` change a value's database unseen.
@@ -40,20 +53,15 @@ fn work(db: &mut Db) {
             if let Ok(key) = db.write_unnoticed(name)
                 && key.board().and_then(|board| board.ticket()).is_some_and(|own| own.id == id)
             {
-                let address = Address { database, is_imported: false, ..address.clone() };
+                let address = Address { database, ..address.clone() };
                 visit(key, id, address, now, end);
                 break true;
             }
         };
         if !was_found {
-            agenda().update(id, address, now + RETRY_MILLISECONDS, now);
+            agenda().set_turn(id, now + RETRY_MILLISECONDS);
         }
     }
-}
-
-/// Until a slot is handed over, the node that it comes from does the expiring.
-fn is_elsewhere(db: &Db, name: Arg) -> bool {
-    matches!(db.call(c"EXISTS", name, &[]), Err(Refusal::NotHere))
 }
 
 fn visit(key: WriteKey, id: u64, address: Address, now: i64, end: Instant) {
@@ -64,12 +72,4 @@ fn visit(key: WriteKey, id: u64, address: Address, now: i64, end: Instant) {
             board.set_ticket(Some(Ticket { id, due }));
         }
     });
-}
-
-fn note_arrival(db: &mut Db, name: Arg) {
-    if let Some(ticket) = db.peek(name).and_then(|board| board.ticket()) {
-        let address = db.address(name);
-        agenda().update(ticket.id, address, ticket.due, i64::MIN);
-        timer::ring_by(ticket.due);
-    }
 }

@@ -1,13 +1,14 @@
 //! Introduces the module to the server, and decides what a panic does.
 
-use std::ffi::{CStr, CString, c_int, c_void};
-use std::ptr::{NonNull, null_mut};
-use std::sync::LazyLock;
+use std::ffi::{CStr, CString, c_int};
+use std::ptr::null_mut;
 
-use redis_module::raw::{self, RedisModuleCtx, RedisModuleString};
+use redis_module::raw::{
+    self, RedisModuleCtx, RedisModuleEvent, RedisModuleEventCallback, RedisModuleString,
+};
 
 use super::Arg;
-use super::api::{ERR, OK};
+use super::api::{self, ERR, OK};
 use crate::error::Quoted;
 
 const NAME: &CStr = c"exzset";
@@ -40,28 +41,16 @@ pub struct Loader<'a> {
 
 impl Loader<'_> {
     pub(super) fn is_valkey(&self) -> bool {
-        valkey_function(c"ValkeyModule_Alloc").is_some()
+        // SAFETY: the function is never called.
+        unsafe { api::find::<extern "C" fn()>(c"ValkeyModule_Alloc") }.is_some()
     }
-}
 
-/// A function of Valkey's module API, which the crate does not know.
-fn valkey_function(name: &CStr) -> Option<NonNull<c_void>> {
-    let mut function: *mut c_void = null_mut();
-    // SAFETY: the name is terminated, and `function` is a place for one pointer.
-    unsafe { api!(RedisModule_GetApi)(name.as_ptr(), (&raw mut function).cast()) };
-    NonNull::new(function)
-}
-
-pub(super) type Question = unsafe extern "C" fn(*mut RedisModuleCtx) -> c_int;
-
-/// Valkey's test for commands that must be obeyed, which covers those of a slot migration.
-pub(super) fn must_obey_client() -> Option<Question> {
-    static FUNCTION: LazyLock<Option<Question>> = LazyLock::new(|| {
-        // SAFETY: this is the type that Valkey declares for it.
-        let cast = |function| unsafe { std::mem::transmute::<NonNull<c_void>, Question>(function) };
-        valkey_function(c"ValkeyModule_MustObeyClient").map(cast)
-    });
-    *FUNCTION
+    /// Does nothing on a server that lacks the event.
+    pub(super) fn subscribe(&self, id: u64, callback: RedisModuleEventCallback) {
+        let event = RedisModuleEvent { id, dataver: 1 };
+        // SAFETY: the module is loading.
+        unsafe { api!(RedisModule_SubscribeToServerEvent)(self.ctx, event, callback) };
+    }
 }
 
 /// # Safety

@@ -1,25 +1,20 @@
 //! Streams a reply from borrowed bytes.
+#![deny(unsafe_code)]
 
-use std::ffi::{CString, c_long};
-
-use redis_module::raw::RedisModuleCtx;
-
+use super::output::{Element, Output};
 use super::settings;
-use crate::error::Error;
 use crate::score::{Packed, Schema, Text};
 use crate::zset::{Cursor, Entry};
 
 pub struct Reply {
-    ctx: *mut RedisModuleCtx,
+    pub(super) output: Output,
     text: Text,
 }
 
 impl Reply {
-    /// # Safety
-    ///
-    /// `ctx` must be the context of a command or its callback, and outlive the result.
-    pub(super) unsafe fn new(ctx: *mut RedisModuleCtx) -> Self {
-        Self { ctx, text: Text::default() }
+    #[inline(always)]
+    pub(super) fn new(output: Output) -> Self {
+        Self { output, text: Text::default() }
     }
 
     pub fn count(&mut self, count: usize) {
@@ -27,55 +22,41 @@ impl Reply {
     }
 
     pub fn integer(&mut self, integer: i64) {
-        // SAFETY: the context is live.
-        unsafe { api!(RedisModule_ReplyWithLongLong)(self.ctx, integer) };
+        self.output.put(Element::Integer, integer);
     }
 
-    /// Starts a map, which is a flat array in RESP2 and on Redis 6.2. Its pairs must follow.
+    /// Starts a map. Its pairs must follow.
     pub fn map(&mut self, pairs: usize) {
-        match optional_api!(RedisModule_ReplyWithMap) {
-            // SAFETY: the context is live.
-            Some(map) => _ = unsafe { map(self.ctx, pairs as c_long) },
-            None => self.array(2 * pairs),
-        }
+        self.output.put(Element::Map, pairs as i64);
     }
 
     pub fn nil(&mut self) {
-        // SAFETY: the context is live.
-        unsafe { api!(RedisModule_ReplyWithNull)(self.ctx) };
+        self.output.put(Element::Nil, 0);
     }
 
     pub fn nil_array(&mut self) {
-        // SAFETY: the context is live.
-        unsafe { api!(RedisModule_ReplyWithNullArray)(self.ctx) };
+        self.output.put(Element::NilArray, 0);
     }
 
     /// Starts an array. Its `len` elements must follow.
     pub fn array(&mut self, len: usize) {
-        // SAFETY: the context is live.
-        unsafe { api!(RedisModule_ReplyWithArray)(self.ctx, len as c_long) };
+        self.output.put(Element::Array, len as i64);
     }
 
     #[inline]
     pub fn bytes(&mut self, bytes: &[u8]) {
-        // SAFETY: the context is live.
-        unsafe { reply_with_bytes(self.ctx, bytes) };
+        self.output.put_bytes(bytes);
     }
 
     #[inline]
     pub fn score(&mut self, score: Packed, schema: Schema) {
-        // SAFETY: the context is live.
-        unsafe {
-            reply_with_bytes(self.ctx, self.text.set(score, schema, settings::score_format()))
-        };
+        self.output.put_bytes(self.text.set(score, schema, settings::score_format()));
     }
 
     /// One dimension of a score.
     pub fn dimension(&mut self, score: Packed, schema: Schema, index: usize) {
         let text = self.text.set(score, schema, settings::score_format());
-        let dimension = text.split(|&byte| byte == b'#').nth(index).unwrap_or_default();
-        // SAFETY: the context is live.
-        unsafe { reply_with_bytes(self.ctx, dimension) };
+        self.output.put_bytes(text.split(|&byte| byte == b'#').nth(index).unwrap_or_default());
     }
 
     pub fn score_or_nil(&mut self, score: Option<Packed>, schema: Schema) {
@@ -116,20 +97,4 @@ impl Reply {
         self.array(2);
         self.entry(entry, schema);
     }
-
-    #[cold]
-    pub(super) fn error(&mut self, error: &Error) {
-        let message = CString::new(error.to_string()).expect("users' bytes are escaped");
-        // SAFETY: the context is live, and the server copies the message.
-        unsafe { api!(RedisModule_ReplyWithError)(self.ctx, message.as_ptr()) };
-    }
-}
-
-/// # Safety
-///
-/// `ctx` must be live.
-#[inline(always)]
-unsafe fn reply_with_bytes(ctx: *mut RedisModuleCtx, bytes: &[u8]) {
-    // SAFETY: the caller's contract, and the server copies the bytes.
-    unsafe { api!(RedisModule_ReplyWithStringBuffer)(ctx, bytes.as_ptr().cast(), bytes.len()) };
 }

@@ -1,43 +1,39 @@
-//! The one timer behind deadlines and windows. It runs only while some key has either.
+//! The one timer, behind deadlines, windows and clients that a pause holds back. It runs only
+//! while one of them needs it.
 //!
 //! A value enters the agenda where it is written, loaded or copied, which is where its key's name
-//! is known. Events tell the rest: the new name after `RENAME`, and whether a copied or restored
-//! value came with a migrating slot.
+//! is known. An event tells its new name after `RENAME`.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
-use redis_module::raw::{self, RedisModuleCtx, RedisModuleString, RedisModuleTimerID};
+use redis_module::raw::{
+    self, RedisModuleCtx, RedisModuleEvent, RedisModuleString, RedisModuleTimerID,
+};
 
 use super::agenda::{Address, agenda, cancel};
 use super::api::OK;
-use super::{Arg, Db, Loader, clock, pause};
+use super::{Arg, Db, Loader, clock};
 use crate::board::Board;
 
 /// The milliseconds that other clients get between two slices of work.
 const BETWEEN_SLICES: i64 = 1;
-const WHILE_PAUSED: i64 = 5;
-const WHILE_FOLLOWING: i64 = 50;
 /// It bounds how long a jump of the clock goes unnoticed.
 const LONGEST_SLEEP: i64 = 1000;
 
-/// What the timer has others do.
-pub struct Jobs {
-    /// One slice of the work that is due.
-    pub work: fn(&mut Db),
-    pub note_arrival: fn(&mut Db, Arg),
-}
+/// Does a slice of work, and says when there is more.
+pub type Job = fn(&mut Db) -> Option<i64>;
 
 #[derive(Clone, Copy)]
 enum Alarm {
     Off,
-    At(i64, RedisModuleTimerID),
+    Set { at: i64, rings: i64, id: RedisModuleTimerID },
     Ringing,
 }
 
-static JOBS: OnceLock<Jobs> = OnceLock::new();
+static JOB: OnceLock<Job> = OnceLock::new();
 /// A context that outlives callbacks. It is used only under the server's lock.
 static CONTEXT: AtomicPtr<RedisModuleCtx> = AtomicPtr::new(null_mut());
 
@@ -46,14 +42,11 @@ fn alarm() -> MutexGuard<'static, Alarm> {
     ALARM.lock().expect("a panic ends the process")
 }
 
-fn jobs() -> &'static Jobs {
-    JOBS.get().expect("the timer is registered")
-}
-
-pub fn register(loader: &Loader, jobs: Jobs) {
-    JOBS.get_or_init(|| jobs);
+pub fn register(loader: &Loader, job: Job) {
+    JOB.get_or_init(|| job);
     // SAFETY: the module is loading.
     CONTEXT.store(unsafe { api!(RedisModule_GetDetachedThreadSafeContext)(loader.ctx) }, Relaxed);
+    loader.subscribe(raw::REDISMODULE_EVENT_CRON_LOOP, Some(on_cron));
 }
 
 /// Sees to it that the board is visited no later than it has work.
@@ -84,43 +77,41 @@ fn file(board: &mut Board, address: Address, due: i64) {
 /// How many milliseconds the timer is behind. A replica has no work of its own.
 pub(super) fn lag() -> i64 {
     // SAFETY: the context is live, and the server's lock is held.
-    let is_replica = unsafe { Db::new(CONTEXT.load(Relaxed)) }.is_replica_or_loading();
+    let follows = unsafe { Db::new(CONTEXT.load(Relaxed)) }.node_follows();
     let now = clock::now();
-    if is_replica { 0 } else { agenda().lag(now) }
+    if follows { 0 } else { agenda().lag(now) }
 }
 
 pub(super) fn ring_by(time: i64) {
-    let (ctx, old) = (CONTEXT.load(Relaxed), *alarm());
+    let (ctx, old, now) = (CONTEXT.load(Relaxed), *alarm(), clock::now());
+    let wait = (time - now).clamp(BETWEEN_SLICES, LONGEST_SLEEP);
     match old {
         Alarm::Ringing => return,
-        Alarm::At(set_for, _) if set_for <= time => return,
+        Alarm::Set { rings, .. } if rings <= now + wait => return,
         // SAFETY: the context is live, and the timer is ours and has not rung.
-        Alarm::At(_, id) => _ = unsafe { api!(RedisModule_StopTimer)(ctx, id, null_mut()) },
+        Alarm::Set { id, .. } => _ = unsafe { api!(RedisModule_StopTimer)(ctx, id, null_mut()) },
         Alarm::Off => {}
     }
-    let now = clock::now();
-    let wait = (time - now).clamp(BETWEEN_SLICES, LONGEST_SLEEP);
     // SAFETY: the context is live.
     let id = unsafe { api!(RedisModule_CreateTimer)(ctx, wait, Some(on_alarm), null_mut()) };
-    // An alarm that is as early as one can be is never set anew, and so never put off.
-    *alarm() = Alarm::At(if wait == BETWEEN_SLICES { i64::MIN } else { now + wait }, id);
+    *alarm() = Alarm::Set { at: now, rings: now + wait, id };
 }
 
 unsafe extern "C" fn on_alarm(ctx: *mut RedisModuleCtx, _: *mut c_void) {
     *alarm() = Alarm::Ringing;
     // SAFETY: the context is that of this callback.
-    let mut db = unsafe { Db::new(ctx) };
-    let rest = if db.is_replica_or_loading() {
-        WHILE_FOLLOWING
-    } else if pause::is_paused() {
-        WHILE_PAUSED
-    } else {
-        (jobs().work)(&mut db);
-        0
-    };
+    let next = JOB.get().expect("the timer is registered")(&mut unsafe { Db::new(ctx) });
     *alarm() = Alarm::Off;
-    let first_turn = agenda().first_turn();
-    first_turn.inspect(|&turn| ring_by(turn.max(clock::now() + rest)));
+    next.inspect(|&time| ring_by(time));
+}
+
+/// A server's timers go by the wall clock, so one that was set before that went back would ring
+/// as much too late. Its cron does not.
+extern "C" fn on_cron(_: *mut RedisModuleCtx, _: RedisModuleEvent, _: u64, _: *mut c_void) {
+    let (alarm, now) = (*alarm(), clock::now());
+    if matches!(alarm, Alarm::Set { at, .. } if at > now) {
+        ring_by(now);
+    }
 }
 
 unsafe extern "C" fn on_event(
@@ -130,10 +121,13 @@ unsafe extern "C" fn on_event(
     key: *mut RedisModuleString,
 ) -> c_int {
     // SAFETY: the context, the event and the key are those of this callback.
-    unsafe {
-        if [c"rename_to", c"copy_to", c"restore"].contains(&CStr::from_ptr(event)) {
-            (jobs().note_arrival)(&mut Db::new(ctx), Arg::new(key));
-        }
+    let (db, event, name) = unsafe { (Db::new(ctx), CStr::from_ptr(event), Arg::new(key)) };
+    if event == c"rename_to"
+        && let Some(ticket) = db.peek(name).and_then(|board| board.ticket())
+    {
+        let address = db.address(name);
+        agenda().update(ticket.id, address, ticket.due, i64::MIN);
+        ring_by(ticket.due);
     }
     OK
 }

@@ -11,7 +11,7 @@ use super::counters::{EXPIRED_MEMBERS, Footprint};
 use super::db::{Handle, Opened, UNNOTICED};
 use super::strings::Strings;
 use super::{Arg, Db, clock, timer, value};
-use crate::board::{Board, Lapse};
+use crate::board::{Board, Lapse, Reach, Terms};
 use crate::error::Result;
 use crate::score::Schema;
 use crate::zset::ZSet;
@@ -65,32 +65,60 @@ impl<'a> WriteKey<'a> {
 
     /// Has `work` do what is due at `now`, and name the members that it has done it to. If there
     /// are any, that is a write of its own, and else the key comes back.
-    pub fn lapse(
+    pub(super) fn lapse(
         mut self,
         now: i64,
         work: impl FnOnce(&mut Board, &mut dyn FnMut(&[u8])),
     ) -> Option<Self> {
+        /// Redis 6.2 takes no command of more than 2^20 words, not even from its primary.
+        const MOST_WORDS: usize = 4096;
+
         let Some(board) = &mut self.board else { return Some(self) };
-        let (lapse, mut words, mut members) = (board.due(now), Strings::default(), 0);
-        if let Some(Lapse::Slid(time)) = lapse {
-            words.push_integer(time);
-        }
+        let (lapse, mut commands, mut members) = (board.due(now), Vec::<Strings>::new(), 0);
         work(board, &mut |member| {
-            words.push(member);
+            if members % MOST_WORDS == 0 {
+                commands.push(Strings::default());
+                if let Some(Lapse::Slid(time)) = lapse {
+                    commands[members / MOST_WORDS].push_integer(time);
+                }
+            }
+            commands[members / MOST_WORDS].push(member);
             members += 1;
         });
         match lapse.filter(|_| members > 0) {
             None => return Some(self),
-            Some(Lapse::Expired) => self.commit_expiry(&words),
-            Some(Lapse::Slid(_)) => self.commit(c"exzslid", Replay::As(c"EXZSLIDE", &words)),
+            Some(Lapse::Expired) => self.commit_expiry(&commands),
+            Some(Lapse::Slid(_)) => self.commit(c"exzslid", Replay::Each(c"EXZSLIDE", &commands)),
         }
         None
     }
 
-    /// Ends a write that removed these members because their time had come.
-    pub fn commit_expiry(self, members: &Strings) {
-        EXPIRED_MEMBERS.fetch_add(members.raw().len(), Relaxed);
-        self.commit(c"exzexpired", Replay::As(c"EXZREM", members));
+    /// Ends a write that removed these lists of members because their time had come.
+    pub fn commit_expiry(self, members: &[Strings]) {
+        EXPIRED_MEMBERS.fetch_add(members.iter().map(|list| list.raw().len()).sum(), Relaxed);
+        self.commit(c"exzexpired", Replay::Each(c"EXZREM", members));
+    }
+
+    /// Does what is overdue within the reach of a write, as the timer would have.
+    #[inline(always)]
+    pub fn catch_up<'r>(self, reach: impl FnOnce(&Board) -> Reach<'r>) -> Result<Self> {
+        match self.board().and_then(Board::next_due) {
+            None => Ok(self),
+            Some(_) => self.catch_up_to(clock::command_time(), reach),
+        }
+    }
+
+    #[inline(never)]
+    fn catch_up_to<'r>(self, now: i64, reach: impl FnOnce(&Board) -> Reach<'r>) -> Result<Self> {
+        let (db, name) = (self.db, self.name);
+        if self.board().and_then(|board| board.due(now)).is_none() || db.follows() {
+            return Ok(self);
+        }
+        match self.lapse(now, |board, lapsed| board.catch_up(reach(board), now, lapsed)) {
+            Some(key) => Ok(key),
+            // SAFETY: the key has been closed, and is open no more than it was before.
+            None => unsafe { db.open_to_write(name, UNNOTICED) },
+        }
     }
 
     #[inline]
@@ -213,43 +241,44 @@ impl Db {
     }
 
     /// Like `write`, without making the key look used.
-    pub(super) fn write_unnoticed<'a>(&'a mut self, name: Arg<'a>) -> Result<WriteKey<'a>> {
+    pub fn write_unnoticed<'a>(&'a mut self, name: Arg<'a>) -> Result<WriteKey<'a>> {
         // SAFETY: no other key is open while the `Db` is borrowed mutably.
         unsafe { self.open_to_write(name, UNNOTICED) }
     }
 
-    /// Like `write`, for a command that names members. What is overdue for them is done first.
+    /// Like `write`, for a command that names members. It catches up for them first.
     #[inline(always)]
     pub fn write_members<'a, 'm>(
         &'a mut self,
         name: Arg<'a>,
         members: impl Iterator<Item = Arg<'m>>,
+        terms: Terms,
     ) -> Result<WriteKey<'a>> {
-        // SAFETY: no other key is open while the `Db` is borrowed mutably, and this one is opened
-        // again only once it is closed.
-        unsafe {
-            let key = self.open_to_write(name, READ_WRITE)?;
-            if key.board().and_then(Board::next_due).is_none() {
-                return Ok(key);
-            }
-            catch_up(key, members).map_or_else(|| self.open_to_write(name, UNNOTICED), Ok)
+        self.write(name)?.catch_up(|_| Reach::Named(members.map(Arg::bytes).collect(), terms))
+    }
+
+    /// Catches up to one moment in keys that a write is about to read, those that are ours.
+    pub fn catch_up<'r>(&mut self, names: &[Arg], reach: impl Fn(&Board) -> Reach<'r>) {
+        let now = clock::command_time();
+        for &name in names {
+            _ = self.write_unnoticed(name).and_then(|key| key.catch_up_to(now, &reach));
         }
     }
 
-    /// Does what is overdue for members of a key, if it is one of ours.
-    pub fn catch_up<'m>(&mut self, name: Arg, members: impl Iterator<Item = Arg<'m>>) {
-        _ = self.write_unnoticed(name).map(|key| catch_up(key, members));
-    }
-
-    /// `None` if the source is missing, or is the destination.
-    pub fn transfer<'a>(
+    /// Catches up in the source. `None` if that is then missing, or is the destination.
+    pub fn transfer<'a, 'r>(
         &'a mut self,
         source: Arg<'a>,
         destination: Arg<'a>,
+        reach: impl FnOnce(&Board) -> Reach<'r>,
     ) -> Result<Option<Transfer<'a>>> {
         // SAFETY: no other key is open while the `Db` is borrowed mutably.
         let source = unsafe { self.open_to_write(source, READ_WRITE) }?;
-        if source.board.is_none() || source.name.bytes() == destination.bytes() {
+        if source.name.bytes() == destination.bytes() {
+            return Ok(None);
+        }
+        let source = source.catch_up(reach)?;
+        if source.board.is_none() {
             return Ok(None);
         }
         // SAFETY: the only open key has another name.
@@ -269,17 +298,4 @@ impl Db {
         let footprint = board.as_ref().map_or(Footprint::NONE, Footprint::of);
         Ok(WriteKey { db: self, name, handle, stored, footprint, board })
     }
-}
-
-/// The key comes back if there was nothing to do.
-#[inline(never)]
-fn catch_up<'a, 'm>(
-    key: WriteKey<'a>,
-    members: impl Iterator<Item = Arg<'m>>,
-) -> Option<WriteKey<'a>> {
-    let now = clock::command_time();
-    if key.board().and_then(|board| board.due(now)).is_none() || key.db.follows() {
-        return Some(key);
-    }
-    key.lapse(now, |board, lapsed| board.lapse_members(members.map(Arg::bytes), now, lapsed))
 }

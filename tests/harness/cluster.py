@@ -6,8 +6,9 @@ import time
 import redis
 import redis.crc
 
-from harness.client import ReplyError, as_dict
+from harness.client import ReplyError
 from harness.environment import MODULE, RESP
+from harness.migration import Migration
 from harness.replication import wait_for_sync
 from harness.server import Server
 from harness.waiting import DEADLINE_SECONDS, stretched, wait_until
@@ -113,20 +114,22 @@ class Cluster:
         self._wait_for_owner(slot, target)
 
     def migrate_slots(self, first, last, target=None):
-        """Moves a range of one primary's slots atomically, with Valkey's CLUSTER MIGRATESLOTS."""
+        """Moves a range of one primary's slots atomically."""
+        with self.migrating_slots(first, last, target):
+            pass
+
+    @contextlib.contextmanager
+    def migrating_slots(self, first, last, target=None):
+        """Like `migrate_slots`. Inside the block the target follows the source's writes."""
+        migration = self.start_migration(first, last, target)
+        migration.wait_for_stream()
+        yield migration.source, migration.target
+        migration.finish()
+        self._wait_for_owner(first, migration.target)
+
+    def start_migration(self, first, last, target=None):
         source = self.owner(first)
-        target = target or self._after(source)
-        source.admin(
-            "CLUSTER", "MIGRATESLOTS", "SLOTSRANGE", first, last, "NODE", self._ids[target]
-        )
-
-        def finished():
-            jobs = [as_dict(job) for job in source.admin("CLUSTER", "GETSLOTMIGRATIONS")]
-            assert not any(job["state"] in ("failed", "cancelled") for job in jobs), jobs
-            return all(job["state"] == "success" for job in jobs)
-
-        wait_until(finished, "the slots have migrated")
-        self._wait_for_owner(first, target)
+        return Migration(source, target or self._after(source), first, last)
 
     def fail_over(self, primary, *, kill=False):
         """Promotes the primary's replica, and returns it.

@@ -22,15 +22,20 @@ FIRST_VERSION = {
 
 @functools.cache
 def supports(feature):
+    is_valkey = server_binary().flavour == "valkey"
     if feature in FIRST_VERSION:
         return server_binary().version >= FIRST_VERSION[feature]
     if feature == "atomic_slot_migration":
-        return server_binary().flavour == "valkey" and server_binary().version >= (9, 0)
+        return server_binary().version >= ((9, 0) if is_valkey else (8, 4))
+    if feature == "routing_by_key_specs":
+        return not is_valkey and server_binary().version >= (8, 4)
+    if feature in ("debug_assertions", "import_mode"):
+        return is_valkey and server_binary().version >= (8, 1)
     if feature == "io_threads_at_run_time":
-        return server_binary().flavour == "valkey" and server_binary().version >= (9, 1)
+        return is_valkey and server_binary().version >= (9, 1)
     if feature == "active_defrag":
         # `make test-all` counts on its Redis 8.2 for this, so there a refusal must fail the tests.
-        if "falkordb" in str(server_binary().path):
+        if "falkordb-bin" in str(server_binary().path):
             return True
         return server_binary().allocator == "jemalloc" and _accepts_active_defrag()
     raise KeyError(f"unknown server feature {feature!r}")

@@ -9,6 +9,7 @@ import socket
 import subprocess
 import tempfile
 from pathlib import Path
+from types import MappingProxyType
 
 import redis
 
@@ -37,14 +38,28 @@ class Server:
     files: name -> bytes or Path, put in the server's folder before it starts.
     tcp: also listen on a free loopback port, as a primary and a cluster node must.
     module: the library to load, or None. module_args: its load arguments.
+    environment: further variables for its process.
     """
 
-    def __init__(self, options=None, *, files=None, tcp=False, module=MODULE, module_args=()):
+    # Settings of every server, which the tests add to and the benchmarks do not.
+    common_options = MappingProxyType({})
+
+    def __init__(
+        self,
+        options=None,
+        *,
+        files=None,
+        tcp=False,
+        module=MODULE,
+        module_args=(),
+        environment=None,
+    ):
         if module is not None and not module.is_file():
             raise FileNotFoundError(f"{module} is missing: `make test` builds it")
         binary = server_binary()
         self.flavour, self.version = binary.flavour, binary.version
-        self.options = dict(options or {})
+        self.options = self.common_options | dict(options or {})
+        self._environment = os.environ | (environment or {})
         self.module, self.module_args = module, module_args
         # Not pytest's tmp_path, which can be too long for the name of a Unix socket.
         self.directory = Path(tempfile.mkdtemp(prefix="exzset-"))
@@ -135,6 +150,7 @@ class Server:
             self._process = subprocess.Popen(
                 self._command_line(),
                 cwd=self.directory,
+                env=self._environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

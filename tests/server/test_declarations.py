@@ -100,6 +100,7 @@ def test_docs(db, command):
     assert docs["since"] == command.since
     arguments = list(leaves_and_groups(docs["arguments"]))
     ((*_, key_specs, _),) = db("COMMAND", "INFO", command.name)
+    key_specs = [spec for spec in key_specs if "not_key" not in as_dict(spec)["flags"]]
     keys = [argument["key_spec_index"] for argument in arguments if argument["type"] == "key"]
     assert keys == list(range(len(key_specs))) != []
     words = {word for call in GOOD_CALLS if call.command == command for word in call.words[1:]}

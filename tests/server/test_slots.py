@@ -18,7 +18,8 @@ def module_checks_keys(cluster):
     """Whether the nodes route a command with `numkeys` by its first key alone."""
     node = cluster.primaries[0]
     may_have_threads = node.flavour == "valkey" or "io-threads" in node.options
-    return supports("routing_on_io_threads") and may_have_threads
+    is_asked_on_threads = supports("routing_on_io_threads") and may_have_threads
+    return is_asked_on_threads and not supports("routing_by_key_specs")
 
 
 @pytest.fixture
@@ -130,3 +131,17 @@ def test_nothing_is_computed_while_an_input_is_on_another_node(cluster):
         both = ("EXZUNION", 2, gone, also_gone, "WITHSCORES")
         assert cluster.client(text=True)(tag, *both) == ["m", "2"]
     assert cluster.client(text=True)(tag, "EXZINTERCARD", 3, *keys) == 1
+
+
+@pytest.mark.needs("atomic_slot_migration")
+@pytest.mark.parametrize("slot", [key_slot(HERE), key_slot(HERE) + 1], ids=["theirs", "another"])
+def test_they_run_while_a_slot_migrates_atomically(start_cluster, db, slot):
+    cluster = start_cluster()
+    fill(cluster.owner(slot).admin, HERE)
+    fill(db, HERE)
+    with cluster.migrating_slots(slot, slot) as (source, _):
+        client = source.client(text=True)
+        for words in (call.renamed(lambda key: HERE + key) for call in COUNTED_CALLS):
+            assert client(*words) == db(*words)
+    read = ("EXZRANGE", HERE + "out", 0, -1, "WITHSCORES")
+    assert cluster.client(text=True)(HERE, *read) == db(*read) != []

@@ -36,13 +36,16 @@ def test_after_the_servers_own_commands(start_server):
 
 
 def test_after_the_modules_own_commands(server, db):
+    def due_soon(key):
+        return [("EXZADD", key, 1, "stays"), ("EXZADD", key, "PX", 1000, 2, "goes")]
+
     atomically(
         db,
-        *overdue("source"),
+        *due_soon("source"),
         ("EXZADD", "old", 1, "stays too"),
         ("EXZMOVE", "source", "new", "MAX"),
         ("EXZMOVE", "new", "old", "MAX"),
-        *overdue("converted"),
+        *due_soon("converted"),
         ("EXZCREATE", "converted", "CONVERT", "DIM", "n", "INT"),
     )
     wait_for_members(server, 3)

@@ -1,12 +1,10 @@
 """The timer in a cluster, where keys change nodes and one slice has keys of many slots."""
 
-import contextlib
-
 import pytest
 
-from harness import IO_THREADS, as_dict, atomically, key_slot, wait_for_sync, wait_until
+from harness import IO_THREADS, atomically, key_slot, wait_for_sync, wait_until
 from timed.clock import let_the_timer_try, now, paused_after
-from timed.keys import both_kinds, counter, overdue, wait_for_members
+from timed.keys import both_kinds, counter, named, overdue, wait_for_members
 
 pytestmark = pytest.mark.one_protocol
 
@@ -49,33 +47,11 @@ def test_keys_that_migrate_one_by_one_and_a_failover(start_cluster):
         wait_for_members(node, len(TAGS))
 
 
-@contextlib.contextmanager
-def migrating(cluster):
-    """Inside the block the target has the snapshot, and follows the source's writes."""
-    source, target, _ = cluster.primaries
-
-    def wait_for_state(goal):
-        def reached():
-            (job,) = map(as_dict, source.admin("CLUSTER", "GETSLOTMIGRATIONS"))
-            assert job["state"] not in ("failed", "cancelled"), job
-            return job["state"] == goal
-
-        wait_until(reached, f"the migration is at {goal}")
-
-    source.admin("DEBUG", "SLOTMIGRATION", "PREVENT-PAUSE", 1)
-    node = target.admin("CLUSTER", "MYID")
-    source.admin("CLUSTER", "MIGRATESLOTS", "SLOTSRANGE", 0, LAST_SLOT, "NODE", node)
-    wait_for_state("waiting-to-pause")
-    yield source, target
-    source.admin("DEBUG", "SLOTMIGRATION", "PREVENT-PAUSE", 0)
-    wait_for_state("success")
-
-
 @pytest.mark.needs("atomic_slot_migration")
 def test_members_lapse_in_many_slots_while_those_migrate(start_cluster):
     cluster = start_cluster(replicas=True)
     write_in_many_slots(cluster.primaries[0], "before")
-    with migrating(cluster) as (source, target):
+    with cluster.migrating_slots(0, LAST_SLOT) as (source, target):
         write_in_many_slots(source, "during", sorted(TAGS + STAYING_TAGS))
         wait_for_members(source, 2 * len(TAGS) + len(STAYING_TAGS))
         wait_for_members(target, 2 * len(TAGS))
@@ -90,9 +66,9 @@ def test_members_lapse_in_many_slots_while_those_migrate(start_cluster):
 
 @pytest.mark.needs("atomic_slot_migration")
 def test_the_target_leaves_expiry_to_the_source_until_it_has_the_slot(start_cluster):
-    cluster = start_cluster()
+    cluster = start_cluster({"rename-command": ("EXISTS", "HIDDEN")})
     made, copied, renamed, restored = (TAGS[0] + name for name in "abcd")
-    with migrating(cluster) as (source, target):
+    with cluster.migrating_slots(0, LAST_SLOT) as (source, target):
         payload = atomically(source.admin, *overdue(made), ("DUMP", made), ("DEL", made))[-2]
         arrivals = [
             *overdue(made),
@@ -106,3 +82,24 @@ def test_the_target_leaves_expiry_to_the_source_until_it_has_the_slot(start_clus
             let_the_timer_try(target.admin)
             assert counter(target, "members") == 8
     wait_for_members(target, 4)
+
+
+@pytest.mark.needs("atomic_slot_migration")
+def test_the_target_spares_deadlines_that_came_with_the_snapshot(start_cluster):
+    cluster = start_cluster({"rename-command": ("EXISTS", "HIDDEN")})
+    key, source = TAGS[0] + "k", cluster.primaries[0]
+
+    def migrate_before_the_deadline():
+        time = now(source.admin) + 1500
+        source.admin("EXZADD", key, "PXAT", time, 1, "ann", 2, "bob")
+        migration = cluster.start_migration(0, LAST_SLOT)
+        migration.wait_for_stream()
+        is_in_time = source.admin("EXZPERSIST", key, *named("ann")) == [1]
+        return (migration, time) if is_in_time else migration.cancel()
+
+    migration, time = wait_until(migrate_before_the_deadline)
+    # The source is too busy for its timer, so that the target's would be the first.
+    source.admin("DEBUG", "SLEEP", max(time - now(source.admin), 0) / 1000 + 0.2)
+    migration.finish()
+    assert migration.target.admin("EXZPTTL", key, *named("ann", "bob")) == [-1, -2]
+    assert counter(migration.target, "expired_members") == 0

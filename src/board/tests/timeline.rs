@@ -1,15 +1,15 @@
 //! Every write and every kind of removal, while time passes and its work is done in slices.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 
 use super::config;
 use super::model::{Numbers, definition, pack, rank_key, rows_of, sorted};
-use crate::board::{Added, Board, Change, Conditions, Operation, Period, Terms};
+use crate::board::{Added, Board, Change, Conditions, Operation, Period, Reach, Terms};
 use crate::error::{Error, Unfit};
-use crate::score::{Definition, Schema};
-use crate::zset::{Entry, Member, Relocator, Writes, ZSet, heap_bytes, size_class};
+use crate::score::{Definition, Schema, ScoreBound};
+use crate::zset::{Direction, Entry, Member, Relocator, Writes, ZSet, heap_bytes, size_class};
 
 const DIMS: usize = 2;
 const PERIOD: Period = Period { window_seconds: 5, step_seconds: 1 };
@@ -35,6 +35,8 @@ struct Twins {
     definition: Option<Definition>,
     now: i64,
     universe: usize,
+    /// The lowest increment. A window without negative ones catches up in a way of its own.
+    least: i64,
     rng: fastrand::Rng,
 }
 
@@ -133,7 +135,7 @@ impl Twins {
 
     fn submit(&mut self) {
         let (member, terms, before) = (self.member(), self.terms(), self.model.clone());
-        let (dimension, number) = (self.rng.usize(..DIMS), self.rng.i64(-3..5));
+        let (dimension, number) = (self.rng.usize(..DIMS), self.rng.i64(self.least..5));
         let others = [Operation::Incr, Operation::Set, Operation::Max, Operation::Min];
         let operation = others[if self.has_window() { 0 } else { self.rng.usize(..4) }];
         let event = self.now + if self.rng.bool() { 0 } else { self.rng.i64(-7 * STEP..STEP) };
@@ -244,13 +246,41 @@ impl Twins {
         has_worked
     }
 
+    /// What a write reaches must be as it would be if all that is due had been done.
     fn catch_up(&mut self) {
-        let (members, mut lapsed) = (self.members(5), Vec::new());
-        self.board.lapse_members(members.iter().map(Vec::as_slice), self.now, |one| {
-            lapsed.push(one.to_vec())
-        });
+        let (mut whole, members, terms) = (self.board.clone(), self.members(5), self.terms());
+        while whole.lapse_some(self.now, |_| {}) {}
+        let direction = if self.rng.bool() { Direction::Ascending } else { Direction::Descending };
+        let (count, kind, len) = (self.rng.usize(..50), self.rng.u8(..8), self.board.len());
+        let bounds = [-2, 2]
+            .map(|end| end + self.rng.i64(-2..2))
+            .map(|end| ScoreBound::parse(end.to_string().as_bytes(), self.schema()).unwrap());
+        let scores = (kind == 0).then(|| Box::new(bounds));
+        let run = |board: &Board| {
+            let within = scores
+                .as_deref()
+                .map_or(0..board.len(), |[min, max]| board.ranks_by_score(min, max));
+            let rows = rows_of(board, board.schema());
+            rows[within.clone()][direction.ranks(0..count.min(within.len()), within.len())].to_vec()
+        };
+        let reach = match kind {
+            0..3 => Reach::Run { direction, count, scores: scores.clone() },
+            _ => Reach::Named(members.iter().map(Vec::as_slice).collect(), terms),
+        };
+        let mut lapsed = Vec::new();
+        self.board.catch_up(reach, self.now, |one| lapsed.push(one.to_vec()));
+        let others = lapsed.iter().filter(|one| !members.contains(one)).count();
         self.lapse(lapsed);
+        if kind < 3 {
+            return assert_eq!(run(&self.board), run(&whole));
+        }
         assert!(!members.iter().any(|member| self.is_due(member)));
+        let new = members.iter().filter(|member| !self.model.contains_key(*member));
+        let new = BTreeSet::from_iter(new.filter(|_| !terms.conditions.only_existing)).len();
+        let most = terms.most.unwrap_or(usize::MAX);
+        assert!(self.board.len() + new <= most || self.board.due(self.now).is_none());
+        assert!(others == 0 || len + new > most);
+        assert!(others == 0 || self.has_window() || self.board.len() + new >= most);
     }
 
     fn verify(&self) {
@@ -285,13 +315,14 @@ impl Relocator for Counter {
 }
 
 proptest! {
-    #![proptest_config(config(36))]
+    #![proptest_config(config(60))]
 
     #[test]
     fn follows_the_model(
         form in 0..3,
         kinds: [(bool, bool); DIMS],
         universe in prop::sample::select(&[4_usize, 60, 500][..]),
+        least in prop::sample::select(&[-3_i64, 1][..]),
         seed: u64,
     ) {
         let definition = (form > 0).then(|| definition(&kinds.map(|(int, lower)| (int || form == 2, lower))));
@@ -300,7 +331,7 @@ proptest! {
             None => Board::plain(DIMS),
         };
         let rng = fastrand::Rng::with_seed(seed);
-        let mut twins = Twins { board, model: BTreeMap::new(), definition, now: 1 << 40, universe, rng };
+        let mut twins = Twins { board, model: BTreeMap::new(), definition, now: 1 << 40, universe, least, rng };
         for _ in 0..12 {
             for _ in 0..universe.max(30) {
                 match twins.rng.u8(..100) {
