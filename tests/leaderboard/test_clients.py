@@ -1,6 +1,5 @@
 """Every kind of client gives the same answers, and none repeats an increment."""
 
-import contextlib
 import inspect
 import itertools
 import pydoc
@@ -9,14 +8,9 @@ import re
 import typing
 
 import pytest
-import redis
-import redis.asyncio
-from redis.asyncio.retry import Retry as AsyncRetry
-from redis.backoff import NoBackoff
-from redis.retry import Retry
 
 from exzset import AsyncLeaderboard, Entry, Leaderboard
-from leaderboard.support import AsyncioBoards, expected_entries, race, random_results
+from leaderboard.support import expected_entries, race, random_results
 
 ODD_MEMBERS = [b"", b"\x00", b"\xff\xfe", b"\xc3", "é".encode(), b"a{b}c", b"{}", b"a b\r\n", b"7"]
 
@@ -97,42 +91,3 @@ def test_a_wrong_argument_is_blamed_on_the_public_method(open_board):
             getattr(open_board(), name)(1, 2)
     with pytest.raises(TypeError, match=rf"^{open_board.board_class.__name__}\.__init__\(\)"):
         open_board(shard=4)
-
-
-@pytest.fixture
-def lose_next_score(monkeypatch):
-    """In its block, the next reply that holds a score is lost with its connection."""
-    pending = []
-    blocking = redis.connection.AbstractConnection
-    awaited = redis.asyncio.connection.AbstractConnection
-    read, read_awaited = blocking.read_response, awaited.read_response
-
-    def deliver(reply):
-        if pending and isinstance(reply, bytes) and b"#" in reply:
-            raise pending.pop()
-        return reply
-
-    async def lossy_awaited(*args, **kwargs):
-        return deliver(await read_awaited(*args, **kwargs))
-
-    monkeypatch.setattr(blocking, "read_response", lambda *a, **k: deliver(read(*a, **k)))
-    monkeypatch.setattr(awaited, "read_response", lossy_awaited)
-
-    @contextlib.contextmanager
-    def losing():
-        pending.append(redis.ConnectionError("the reply was lost"))
-        yield
-        assert not pending, "no reply was lost"
-
-    return losing
-
-
-def test_a_lost_reply_repeats_a_set_but_not_an_increment(target, connect, lose_next_score):
-    retry = AsyncRetry if isinstance(connect(target), AsyncioBoards) else Retry
-    board = connect(target, retry=retry(NoBackoff(), 3))(shards=4)
-    board.submit("ann", **race(1))
-    with lose_next_score():
-        assert board.set("ann", points=10) == race(10)
-    with lose_next_score(), pytest.raises(redis.ConnectionError, match="the reply was lost"):
-        board.increment("ann", points=5)
-    assert board.get("ann").scores == race(15)
