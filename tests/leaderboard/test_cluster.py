@@ -136,7 +136,7 @@ def test_a_board_is_created_read_and_trimmed_in_slots_that_are_moving(cluster, f
 
 
 def test_the_script_that_splits_a_tie_follows_slots_that_move(cluster, filled, monkeypatch):
-    monkeypatch.setattr("exzset._trim._TIE_ATTEMPTS", 0)
+    monkeypatch.setattr("exzset._operations.trim._TIE_ATTEMPTS", 0)
     board = filled(cluster)
     board.submit_many(dict.fromkeys(RESULTS, race(1)), overwrite=True)
     cluster.move_slot(SLOTS[0])

@@ -1,7 +1,7 @@
 """Leaderboards on the exzset Redis module, on one key or sharded over Redis Cluster."""
 
-from ._asyncio import AsyncLeaderboard
-from ._blocking import Leaderboard
+from ._api.asyncio import AsyncLeaderboard
+from ._api.blocking import Leaderboard
 from ._errors import (
     BoardMissingError,
     DimensionMismatchError,

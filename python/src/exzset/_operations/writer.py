@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ._arguments import milliseconds, whole_number
-from ._layouts import Layout
-from ._model import Seconds
-from ._plan import Atomic, Command, Once, Plan, Round
-from ._rows import Order, Row
-from ._schema import Change, Storage
+from .._arguments import milliseconds, whole_number
+from .._layouts import Layout
+from .._model import Seconds
+from .._plan import Atomic, Command, Once, Plan, Round
+from .._schema import Change, Storage
+from .rows import Order, Row
 
 
 class Writer:

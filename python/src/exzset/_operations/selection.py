@@ -17,8 +17,8 @@ keeps the steps at O(log N) while others write.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ._plan import Plan
-from ._rows import Order, Row
+from .._plan import Plan
+from .rows import Order, Row
 
 # Reading this many more rows from each shard is cheaper than another step.
 _LEAST_SLACK = 16

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Mapping, Sized
 from itertools import islice
 from typing import get_args
 
-from ._arguments import LARGEST_COUNT, distinct_members, member_bytes, milliseconds, whole_number
-from ._layouts import Layout
-from ._model import Entry, Member, Number, Placement, Results, Scores, Seconds, Ties, to_text
-from ._plan import Fresh, Plan, ask, on_primaries
-from ._readers import KeyReader, ShardReader
-from ._rows import Bound, Order, Ranked, Row, total
-from ._schema import Change
-from ._trim import trim
-from ._walk import Walk
-from ._writer import Writer
+from .._arguments import LARGEST_COUNT, distinct_members, member_bytes, milliseconds, whole_number
+from .._layouts import Layout
+from .._model import Entry, Member, Number, Placement, Results, Scores, Seconds, Ties, to_text
+from .._plan import Fresh, Plan, ask, on_primaries
+from .._schema import Change
+from .readers import KeyReader, ShardReader
+from .rows import Bound, Order, Ranked, Row, total
+from .trim import trim
+from .walk import Walk
+from .writer import Writer
 
 PAGE_SIZE = 25
 LOAD_BATCH_SIZE = 5000

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Concatenate, ParamSpec
 
-from ._board import Board, creating, opening
-from ._layouts import Definition
-from ._model import Dimension, Entry, Member, Seconds, Ties
-from ._operations import WALK_BATCH_SIZE, Operations
-from ._plan import Plan, T
-from ._signatures import describe, renamed
-from ._transport import BlockingClient, BlockingTransport
+from .._layouts import Definition
+from .._model import Dimension, Entry, Member, Seconds, Ties
+from .._operations import WALK_BATCH_SIZE, Operations
+from .._plan import Plan, T
+from .._transport import BlockingClient, BlockingTransport
+from .board import Board, creating, opening
+from .signatures import describe, renamed
 
 P = ParamSpec("P")
 

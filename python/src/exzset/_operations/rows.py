@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from ._model import Ties
-from ._plan import Command
-from ._schema import Merit, Schema, Storage
+from .._model import Ties
+from .._plan import Command
+from .._schema import Merit, Schema, Storage
 
 
 class Row(NamedTuple):

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import Any, ClassVar, Generic, TypeVar
 
-from ._arguments import milliseconds
-from ._layouts import CreatedLayout, Definition, PlainLayout
-from ._model import Dimension, Seconds, Ties, to_text
-from ._operations import Operations
-from ._plan import Plan
-from ._schema import Schema, Storage
-from ._signatures import renamed
+from .._arguments import milliseconds
+from .._layouts import CreatedLayout, Definition, PlainLayout
+from .._model import Dimension, Seconds, Ties, to_text
+from .._operations import Operations
+from .._plan import Plan
+from .._schema import Schema, Storage
+from .signatures import renamed
 
 ClientT = TypeVar("ClientT")
 TransportT = TypeVar("TransportT")

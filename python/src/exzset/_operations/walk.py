@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ._model import Ties
-from ._plan import Plan
-from ._rows import Order, Ranked, Ranker, Row
+from .._model import Ties
+from .._plan import Plan
+from .rows import Order, Ranked, Ranker, Row
 
 
 @dataclass(slots=True)

@@ -3,14 +3,14 @@
 from collections.abc import AsyncIterable, AsyncIterator, Callable, Coroutine, Iterable
 from typing import Any, Concatenate, NoReturn, ParamSpec
 
-from ._arguments import whole_number
-from ._board import Board, creating, opening
-from ._layouts import Definition
-from ._model import Dimension, Entry, Member, Results, Scores, Seconds, Ties
-from ._operations import LOAD_BATCH_SIZE, WALK_BATCH_SIZE, Operations
-from ._plan import Plan, T
-from ._signatures import describe, renamed
-from ._transport import AsyncClient, AsyncTransport
+from .._arguments import whole_number
+from .._layouts import Definition
+from .._model import Dimension, Entry, Member, Results, Scores, Seconds, Ties
+from .._operations import LOAD_BATCH_SIZE, WALK_BATCH_SIZE, Operations
+from .._plan import Plan, T
+from .._transport import AsyncClient, AsyncTransport
+from .board import Board, creating, opening
+from .signatures import describe, renamed
 
 P = ParamSpec("P")
 

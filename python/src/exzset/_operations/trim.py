@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ._errors import is_forbidden
-from ._plan import Fresh, Hint, Plan, Watched, on_primaries
-from ._rows import Bound, Order, Row, total
-from ._selection import rows_at
+from .._errors import is_forbidden
+from .._plan import Fresh, Hint, Plan, Watched, on_primaries
+from .rows import Bound, Order, Row, total
+from .selection import rows_at
 
 _SEARCHES = 4
 _TIE_ATTEMPTS = 8

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ._errors import is_forbidden
-from ._layouts import Layout
-from ._model import Ties
-from ._plan import Command, Plan
-from ._rows import Order, Ranked, Ranker, Row, total
-from ._selection import rows_at
+from .._errors import is_forbidden
+from .._layouts import Layout
+from .._model import Ties
+from .._plan import Command, Plan
+from .rows import Order, Ranked, Ranker, Row, total
+from .selection import rows_at
 
 
 class KeyReader:

@@ -1,0 +1,5 @@
+"""What each call does, as plans, whatever the layout and the client."""
+
+from .operations import LOAD_BATCH_SIZE, WALK_BATCH_SIZE, Operations
+
+__all__ = ["LOAD_BATCH_SIZE", "WALK_BATCH_SIZE", "Operations"]
