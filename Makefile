@@ -46,7 +46,7 @@ SIDE_BY_SIDE := --numprocesses $(JOBS) --dist worksteal
 with_server = EXZSET_SERVER=$$($(SCRIPT).servers "$(1)") && export EXZSET_SERVER &&
 
 .PHONY: help build run cli demo test test-rust test-all $(RUNS:%=test-%) test-arm lint memcheck \
-	fuzz bench bench-micro check-package check-node check-oldest-redis install dist clean
+	fuzz bench bench-micro check-package check-node check-oldest-redis check-clients install dist clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-18s %s\n", $$1, $$2 }' Makefile
@@ -128,6 +128,9 @@ check-node: $(EXZSET_MODULE) $(VENV)/ready $(NODE_CLIENTS)/ready ## Run the Node
 check-oldest-redis: $(EXZSET_MODULE) $(OLDEST_VENV)/ready ## Test the Python package with the oldest redis-py that it admits
 	@$(call with_server,$(SERVER)) $(OLDEST_VENV)/bin/python -m pytest tests/leaderboard \
 		--ignore tests/leaderboard/test_install.py $(ARGS)
+
+check-clients: $(EXZSET_MODULE) $(VENV)/ready ## Test the Python package's transport with every release of redis-py and valkey-py
+	@$(call with_server,$(SERVER)) $(PYTEST) $(SIDE_BY_SIDE) tests/leaderboard/check_clients.py $(ARGS)
 
 install: $(EXZSET_MODULE) ## Copy the module to DESTDIR/PREFIX/lib/redis/modules (PREFIX=/usr/local)
 	install -D -m 755 "$(EXZSET_MODULE)" "$(DESTDIR)$(PREFIX)/lib/redis/modules/libexzset.so"

@@ -18,8 +18,8 @@ def connect(request):
 def connect_both():
     """Like `connect`, but gives both openers at once, for a cluster that is slow to set up."""
     with contextlib.ExitStack() as stack:
-        yield lambda target: [
-            stack.enter_context(contextlib.closing(kind(target)))
+        yield lambda target, **arguments: [
+            stack.enter_context(contextlib.closing(kind(target, **arguments)))
             for kind in (BlockingBoards, AsyncioBoards)
         ]
 

@@ -194,3 +194,16 @@ def test_primaries_fail_over(start_cluster, connect_both):
         assert before < counted(board) <= before + load.acknowledged + load.in_doubt
     for opener, name in zip(connect_both(cluster), names, strict=True):
         assert list(opener(name=name, shards=SHARDS, ties="shared"))[: len(ENTRIES)] == ENTRIES
+
+
+def test_the_first_increments_after_a_failover_count(start_cluster, connect_both):
+    cluster = start_cluster(replicas=True)
+    openers = [*connect_both(cluster), *connect_both(cluster, library="valkey")]
+    boards = [opener.create(shards=SHARDS) for opener in openers]
+    for laps in (1, 2):
+        for board in boards:
+            for member in COUNTERS:
+                board.increment(member, seconds=1)
+        assert counted(boards[0]) == laps * len(boards) * SHARDS
+        if laps == 1:
+            cluster.fail_over(cluster.owner(key_slot(f"{MARKER}:0/{SHARDS}")), kill=True)

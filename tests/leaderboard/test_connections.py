@@ -104,3 +104,13 @@ def test_a_user_without_transactions_can_add_shards_that_expire(restricted, clie
     board.expire(1000)
     assert [board.increment(number, points=1) for number in range(20)] == [race(1)] * 20
     assert [500 < left <= 1000 for left in lifetimes(client)] == [True] * 5
+
+
+@pytest.mark.parametrize("right", ["-time", "-@transaction"])
+def test_a_board_expires_for_a_user_without_a_right_that_helps(restricted, client, right):
+    boards = restricted("~*", right)
+    for board in (boards.create(shards=2, board_ttl=9), boards(name="b", shards=2, board_ttl=9)):
+        board.submit_many(dict.fromkeys(range(400), race(1)))
+        assert 0 < board.ttl() <= 9
+        assert (board.expire(1000), board.size()) == (True, 400)
+    assert [500 < left <= 1000 for left in lifetimes(client)] == [True] * 6

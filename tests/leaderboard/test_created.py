@@ -274,3 +274,58 @@ def test_a_window_forgets(server):
     assert board.increment("ann", views=1) == {"views": 1}
     wait_until(lambda: "ann" not in board)
     assert board.increment("ann", views=1) == {"views": 1}
+
+
+def test_without_shards_the_board_is_the_key_of_its_name(open_board, db):
+    board = open_board.create(shards=None, board_ttl=1000)
+    board.submit("ann", **race(1, 2))
+    db("EXZADD", NAME, "2#3", "bob")
+    assert db("KEYS", "*") == [NAME]
+    assert members(open_board.create(shards=None)) == members(open_board.open()) == ["bob", "ann"]
+    assert 500 < board.ttl() <= 1000
+    assert board.verify() is None
+    assert board.delete() is True
+    with pytest.raises(BoardMissingError):
+        board.submit("ann", **race(1))
+
+
+def test_a_name_has_either_shards_or_none(server, open_board):
+    open_board.create(name="bare", shards=None)
+    open_board.create(name="marked")
+    open_board(name="plain").submit("ann", **race(1))
+    digest = server.digest()
+    for options, error, message in (
+        ({"name": "bare", "shards": 1}, LeaderboardError, "already holds a board"),
+        ({"name": "bare", "dimensions": VIEWS}, DimensionMismatchError, "points.*views"),
+        ({"name": "marked"}, ShardMismatchError, "has shards=1, not None"),
+        ({"name": "plain"}, LeaderboardError, "use the constructor"),
+        ({"dimensions": STAMPED[1:]}, ValueError, "the only dimension"),
+    ):
+        with pytest.raises(error, match=message):
+            open_board.create(**{"shards": None} | options)
+    assert server.digest() == digest
+
+
+@pytest.mark.parametrize("board_ttl", [None, 1000])
+def test_of_two_rivals_without_shards_one_wins(server, wire, client, board_ttl):
+    def create(connection, dimensions):
+        with contextlib.suppress(DimensionMismatchError):
+            Leaderboard.create(connection, NAME, dimensions, shards=None, board_ttl=board_ttl)
+            winners.append(tuple(dimensions))
+
+    rival = server.redis()
+    for moment in range(5):
+        client("FLUSHALL")
+        wire.reset()
+        winners = []
+        wire.before_round = lambda moment=moment: wire.rounds == moment and create(rival, VIEWS)
+        create(wire.client, RACE)
+        assert winners == [Leaderboard.open(rival, NAME).dimensions]
+
+
+def test_verify_reports_a_stray_key_with_the_name_of_the_board(open_board, db, shards):
+    board = open_board.create(shards=shards)
+    db("EXZADD", NAME, "1#2", "ann")
+    with pytest.raises(LeaderboardError, match=r"'season-7' is a stray one.*shards=None"):
+        board.verify()
+    assert open_board.open().size() == open_board.create(shards=shards).size() == 0

@@ -4,13 +4,14 @@ import random
 
 import pytest
 
-from exzset import ShardMismatchError
+from exzset import LeaderboardError, ShardMismatchError
 from leaderboard.support import (
     NAME,
     expected_entries,
     members,
     race,
     random_results,
+    shard_of,
     write_like_java,
 )
 
@@ -18,21 +19,33 @@ RESULTS = random_results(random.Random(17), 200)
 
 
 @pytest.mark.parametrize("size", [1, 200])
-def test_a_shard_does_not_open_as_a_board(target, connect, size):
+def test_a_shard_opens_as_a_board_only_for_reading(target, connect, size):
     boards, results = connect(target), dict(list(RESULTS.items())[:size])
     level = boards(name="level", shards=4)
     level.submit_many(results)
     for number in range(4):
         board = boards(name=f"level_{number}")
-        for call in (board.delete, board.top, lambda b=board: b.submit("ann", **race(1))):
+        own = {member: each for member, each in results.items() if shard_of(member, 4) == number}
+        for call, *arguments in (
+            (board.delete,),
+            (board.submit_many, {"ann": race(1)}),
+            (board.remove, "p0"),
+            (board.trim, 0),
+            (board.expire, 9),
+            (board.verify,),
+        ):
+            assert (board.size(), list(board)) == (len(own), expected_entries(own))
             with pytest.raises(ShardMismatchError, match="a shard of the board 'level'"):
-                call()
+                call(*arguments)
+        with pytest.raises(LeaderboardError, match=r"a shard of the board|use the constructor"):
+            boards.create(name=board.name, shards=None)
     assert boards(name="level_4").submit("ann", **race(1))
     assert level.top(999) == expected_entries(results)
 
 
-def test_a_shard_of_a_java_board_does_not_open_as_a_board(open_board, client):
+def test_a_shard_of_a_java_board_opens_as_a_board_only_for_reading(open_board, client):
     write_like_java(client, RESULTS, 4)
+    assert sum(open_board(name=f"{NAME}_{number}").size() for number in range(4)) == len(RESULTS)
     for number in range(4):
         with pytest.raises(ShardMismatchError, match="a shard of the board"):
             open_board(name=f"{NAME}_{number}").delete()

@@ -4,69 +4,78 @@ A plan is a generator. It yields a round of commands, is sent their replies in t
 in the end returns the call's result. An error of the round is thrown into it. The blocking and the
 asyncio board differ only in how they send a round. Replies are never decoded.
 
-A plain list is pipelined, and repeated if the client's settings say so. The classes below ask for
-more.
+A plain list is pipelined, and repeated if the client's settings say so. The three classes below ask
+for more. Each command has its key as the second word. So has `("TIME", key)`, which in a `Fresh`
+round reads the clock of that key's server.
 """
 
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
+from ._errors import is_forbidden
+
 T = TypeVar("T")
+RequestT = TypeVar("RequestT")
 
 Command: TypeAlias = tuple[str | bytes | int, ...]
 Round: TypeAlias = Sequence[Command]
 Plan: TypeAlias = Generator[Round, list[Any], T]
 
+_WATCH_ATTEMPTS = 32
+
 
 class Fresh(list[Command]):
-    """Reads that decide a write, so no replica may answer them."""
+    """Reads that decide a write, so no replica may answer them.
+
+    The plan can do without the `hints`, which come last. A hint's reply is None if the server
+    refuses it, or, unless the plan `insist`s, if its node is down.
+    """
+
+    def __init__(
+        self, needed: Iterable[Command] = (), hints: Iterable[Command] = (), *, insist: bool = True
+    ) -> None:
+        super().__init__(needed)
+        self.needed, self.insist = len(self), insist
+        self.extend(hints)
 
 
 class Once(list[Command]):
-    """Commands on one key that must not be sent again when their replies are lost."""
+    """Writes to one key that are not sent again when their replies are lost.
 
-
-class Atomic(Once):
-    """A transaction on one key."""
-
-
-class Watched(Once):
-    """A read, and the write that `then` makes of its reply.
-
-    The only reply is that of the write, or None if the key changed in between.
+    They are a transaction if they are several.
     """
 
-    def __init__(self, read: Command, then: Callable[[Any], Command]) -> None:
+
+class Watched(list[Command]):
+    """A read, and a transaction on the same key that `then` makes of its reply.
+
+    The replies are the transaction's, or `[None]` if the key changed in between.
+    """
+
+    def __init__(self, read: Command, then: Callable[[Any], Round]) -> None:
         super().__init__([read])
         self.then = then
-
-
-class Hint(Command):
-    """A command that the plan can do without. Its reply is None if the server refuses it."""
-
-
-class WeakHint(Hint):
-    """A hint whose reply is also None if its node is down."""
-
-
-class ManyKeyHint(Hint):
-    """A hint about keys of several slots, which a cluster would refuse and so is not asked."""
-
-
-def first_key(command: Command) -> str | bytes | int:
-    return command[3 if command[0] == "EVAL" else 1]
 
 
 def ask(*command: str | bytes | int) -> Plan[Any]:
     return (yield [command])[0]
 
 
-def glance(commands: Iterable[Command], *, insist: bool) -> Plan[list[Any]]:
-    """Reads keys that are not the board's own. A node that is down gives None, unless `insist`."""
-    return (yield Fresh(map(Hint if insist else WeakHint, commands)))
+def check_and_write(read: Command, then: Callable[[Any], Round]) -> Plan[None]:
+    """A `Watched` round that goes through in the end, unwatched if it must."""
+    try:
+        for _ in range(_WATCH_ATTEMPTS):
+            if (yield Watched(read, then)) != [None]:
+                return
+    except Exception as error:
+        if not is_forbidden(error):
+            raise
+    yield Once(then((yield Fresh([read]))[0]))
 
 
-def relay(plan: Plan[T], send: Callable[[Round], Plan[list[Any]]]) -> Plan[T]:
+def relay(
+    plan: Plan[T], send: Callable[[Round], Generator[RequestT, list[Any], list[Any]]]
+) -> Generator[RequestT, list[Any], T]:
     """Like `yield from`, but each round goes through `send`."""
     try:
         commands = next(plan)

@@ -28,7 +28,9 @@ class Storage(Enum):
 
 
 class Schema:
-    def __init__(self, dimensions: Iterable[Dimension], storage: Storage) -> None:
+    def __init__(
+        self, dimensions: Iterable[Dimension], storage: Storage, *, integer_stamp: bool = False
+    ) -> None:
         self.dimensions = _checked(tuple(dimensions), storage)
         self.storage = storage
         self.width = len(self.dimensions)
@@ -36,10 +38,11 @@ class Schema:
         self._indexes = {name: index for index, name in enumerate(self._names)}
         self._signs = [-1 if each.lower_is_better else 1 for each in self.dimensions]
         self._stored_signs = [1] * self.width if storage is Storage.NEGATED else self._signs
-        self._types = [int if each.integer else float for each in self.dimensions]
+        integers = [each.integer or (each.stamped and integer_stamp) for each in self.dimensions]
+        self._types = [int if integer else float for integer in integers]
         double = finite_double if storage is Storage.DEFINED else exact_double
         self._checks: list[Callable[[Any, str], float]] = [
-            exact_integer if each.integer else double for each in self.dimensions
+            exact_integer if integer else double for integer in integers
         ]
         self._stamp = self.width - 1 if self.dimensions[-1].stamped else None
 

@@ -39,7 +39,7 @@ class AsyncLeaderboard(Board[AsyncClient, AsyncTransport]):
         name: str | bytes,
         dimensions: Iterable[Dimension],
         *,
-        shards: int = 1,
+        shards: int | None = 1,
         ties: Ties = "ordinal",
         window: Seconds | None = None,
         step: Seconds | None = None,

@@ -42,7 +42,7 @@ class Leaderboard(Board[BlockingClient, BlockingTransport]):
         name: str | bytes,
         dimensions: Iterable[Dimension],
         *,
-        shards: int = 1,
+        shards: int | None = 1,
         ties: Ties = "ordinal",
         window: Seconds | None = None,
         step: Seconds | None = None,

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, ClassVar, Generic, TypeVar
 
 from .._arguments import milliseconds
-from .._layouts import CreatedLayout, Definition, PlainLayout
+from .._layouts import CreatedLayout, Definition, Expiry, PlainLayout
 from .._model import Dimension, Seconds, Ties, to_text
 from .._operations import Operations
 from .._plan import Plan
@@ -38,9 +38,10 @@ class Board(Generic[ClientT, TransportT]):
         member_ttl: Seconds | None = None,
         board_ttl: Seconds | None = None,
     ) -> None:
-        self._transport: TransportT = self._transport_type(client)
+        transport = self._transport_type(client)
+        self._transport: TransportT = transport
         schema = Schema(dimensions, Storage.LOWEST_FIRST if lowest_first else Storage.NEGATED)
-        layout = PlainLayout(name, schema, shards, _lifetime(board_ttl))
+        layout = PlainLayout(name, schema, shards, _lifetime(board_ttl), transport.clustered)
         self._operations = Operations(layout, ties, keep, member_ttl)
 
     @classmethod
@@ -97,5 +98,5 @@ def opening(
     return Operations((yield from CreatedLayout.open(name)), ties, keep, member_ttl)
 
 
-def _lifetime(board_ttl: Seconds | None) -> int | None:
-    return None if board_ttl is None else milliseconds(board_ttl, "board_ttl")
+def _lifetime(board_ttl: Seconds | None) -> Expiry | None:
+    return None if board_ttl is None else Expiry(milliseconds(board_ttl, "board_ttl"))

@@ -3,6 +3,7 @@
 from .base import Layout
 from .created import CreatedLayout
 from .definition import Definition
+from .expiry import Expiry
 from .plain import PlainLayout
 
-__all__ = ["CreatedLayout", "Definition", "Layout", "PlainLayout"]
+__all__ = ["CreatedLayout", "Definition", "Expiry", "Layout", "PlainLayout"]

@@ -8,6 +8,7 @@ from redis.crc import key_slot
 
 from .._plan import Fresh, Plan, Round, T, ask
 from .._schema import Schema
+from .expiry import Expiry, expiring, pinned, remove_if_ended
 
 
 class Layout(ABC):
@@ -15,6 +16,8 @@ class Layout(ABC):
     step: int | None = None
     # EXZADD is the fastest way to load, but creates a key that is missing.
     takes_exzadd = False
+    # Shards without a marker that end within so many milliseconds count as having ended.
+    grace = 0
 
     def __init__(
         self, name: bytes, schema: Schema, keys: list[bytes], marker: bytes | None
@@ -41,7 +44,7 @@ class Layout(ABC):
 
     @abstractmethod
     def may_exist(self) -> Plan[bool]:
-        """Clears the way for a removal. False means that there is no board."""
+        """Clears the way for a write that makes no key. False means that there is no board."""
 
     @abstractmethod
     def write(self, commands: Round) -> Plan[list[Any]]:
@@ -53,12 +56,18 @@ class Layout(ABC):
     @abstractmethod
     def delete(self) -> Plan[bool]: ...
 
-    def set_lifetime(self, command: str, *arguments: int) -> Plan[bool]:
+    def set_expiry(self, expiry: Expiry | None) -> Plan[bool]:
+        """None cancels the expiry."""
         if not (yield from self.may_exist()):
             return False
-        # The marker comes first: a shard created meanwhile takes its lifetime from there.
-        marked = self.marker is not None and (yield from ask(command, self.marker, *arguments))
-        changed = yield [(command, key, *arguments) for key in self.keys]
+        marked = False
+        if self.marker:
+            # Or a board that has ended on one node would live on in part.
+            yield from remove_if_ended(self.marker, self.keys, self.grace)
+            expiry = yield from pinned(expiry, [self.marker, *self.keys])
+            # The marker comes first: a shard created meanwhile takes its expiry from there.
+            marked = yield from ask(*expiring(self.marker, expiry))
+        changed = yield [expiring(key, expiry) for key in self.keys]
         return bool(marked) or any(changed)
 
     def ttl(self) -> Plan[float | None]:

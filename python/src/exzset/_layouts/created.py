@@ -1,60 +1,86 @@
 """The layout of `create` and `open`: keys that know their dimensions, and that no write creates."""
 
+from functools import partial
 from typing import Any
 
 from .._errors import BoardMissingError, LeaderboardError
 from .._model import to_text
-from .._plan import Atomic, Fresh, Plan, Round, T, ask
+from .._plan import Fresh, Plan, Round, T, check_and_write
 from .._schema import Schema, Storage
 from .base import Layout
 from .definition import Definition
-from .guard import require_no_board
+from .expiry import Expiry, claiming, expiring, pinned, read_marker, remove_if_ended
+from .guard import has_own_key, require_no_board, require_no_shards
 from .names import board_name, created_keys, marker_key
 
 
 class CreatedLayout(Layout):
-    def __init__(self, name: str | bytes, definition: Definition, *, bare: bool = False) -> None:
-        """A `bare` board is one key that another client made with EXZCREATE."""
-        name, schema = board_name(name), Schema(definition.dimensions, Storage.DEFINED)
-        if bare:
+    # Release 0.2 had shards outlive their marker. Any that live longer have only lost theirs.
+    grace = 60_000
+
+    def __init__(self, name: str | bytes, definition: Definition) -> None:
+        name, shards = board_name(name), definition.shards
+        schema = Schema(definition.dimensions, Storage.DEFINED, integer_stamp=shards is None)
+        if shards is None:
             super().__init__(name, schema, [name], None)
         else:
-            super().__init__(name, schema, created_keys(name, definition.shards), marker_key(name))
+            super().__init__(name, schema, created_keys(name, shards), marker_key(name))
         self._definition = definition
         self.window, self.step = definition.window, definition.step
 
-    @classmethod
-    def open(cls, name: str | bytes) -> Plan["CreatedLayout"]:
+    @staticmethod
+    def open(name: str | bytes) -> Plan["CreatedLayout"]:
         name = board_name(name)
         (recorded,) = yield Fresh([("GET", marker_key(name))])
         if recorded is not None:
-            layout = cls(name, _recorded_definition(recorded, name))
-            yield from layout.verify()
+            layout = CreatedLayout(name, _recorded_definition(recorded, name))
+            yield from layout._require_whole()
             return layout
         (info,) = yield Fresh([("EXZINFO", name)])
         if info is None:
             raise BoardMissingError(f"there is no board {to_text(name)!r} that create() has made")
         if (definition := Definition.from_info(info)) is None:
             raise _plain(name)
-        return cls(name, definition, bare=True)
+        return CreatedLayout(name, definition)
 
-    def create(self, lifetime: int | None) -> Plan[None]:
-        """Makes what is missing. The marker comes first, and decides between rival definitions."""
-        marker = marker_key(self.name)
+    def create(self, expiry: Expiry | None) -> Plan[None]:
+        """Makes what is missing."""
         marked, missing = yield from self._inspect()
+        if self.marker is None:
+            if missing:
+                yield from require_no_shards(self.name)
+                yield from self._make(missing, expiry)
+                yield from self._inspect()  # A rival may have been first.
+        elif missing or not marked:
+            yield from self._create_shards(self.marker, marked, missing, expiry)
+
+    def _create_shards(
+        self, name: bytes, marked: bool, missing: list[bytes], expiry: Expiry | None
+    ) -> Plan[None]:
+        """The marker comes first, and decides between rival definitions."""
+        used = marked or len(missing) < self.shards
+        if used and (rest := (yield from remove_if_ended(name, self.keys, self.grace))):
+            expiry = rest.expiry
         if not marked:
             yield from require_no_board(self.name)
-            expiry = () if lifetime is None else ("PX", lifetime)
-            yield from ask("SET", marker, self._definition.to_marker(), "NX", *expiry)
-        elif not missing:
+        expiry = yield from pinned(expiry, [name, *self.keys])
+        yield [claiming(name, self._definition.to_marker(), expiry)]
+        marker = yield from read_marker(name)
+        self._require_marker(marker.value)
+        if used:
+            found = yield Fresh(("EXISTS", key) for key in self.keys)
+            missing = [key for key, exists in zip(self.keys, found, strict=True) if not exists]
+        if marker.value is not None:
+            yield from self._make(missing, marker.expiry)
+
+    def _make(self, keys: list[bytes], expiry: Expiry | None) -> Plan[None]:
+        if expiry is None:
+            yield list(map(self._definition.command, keys))
             return
-        recorded, left = yield Fresh([("GET", marker), ("PTTL", marker)])
-        self._require_marker(recorded)
-        if left == -1:
-            yield [self._definition.command(key) for key in missing]
-        else:
-            for key in missing:
-                yield Atomic([self._definition.command(key), ("PEXPIRE", key, max(left, 1))])
+        for key in keys:
+            # A key that is there keeps its expiry: by now it may be one of the next board.
+            making = [self._definition.command(key), expiring(key, expiry)]
+            yield from check_and_write(("EXISTS", key), partial(_unless, making))
 
     def reading(self, plan: Plan[T], nothing: T) -> Plan[T]:
         return plan
@@ -67,14 +93,23 @@ class CreatedLayout(Layout):
         return (yield commands)
 
     def verify(self) -> Plan[None]:
+        yield from self._require_whole()
+        if self.marker and (yield from has_own_key(self.name)):
+            raise LeaderboardError(
+                f"the key {to_text(self.name)!r} is a stray one: the board of that name is in "
+                f"{to_text(self.keys[0])!r}{' and on' * self.sharded}, and only one created with "
+                "shards=None is in the key of its name"
+            )
+
+    def _require_whole(self) -> Plan[None]:
         marked, missing = yield from self._inspect()
         if missing or (self.marker and not marked):
             key = to_text(missing[0] if missing else marker_key(self.name))
             raise BoardMissingError(f"the key {key!r} of the board is missing: call create()")
 
-    def set_lifetime(self, command: str, *arguments: int) -> Plan[bool]:
+    def set_expiry(self, expiry: Expiry | None) -> Plan[bool]:
         yield from self._inspect()
-        return (yield from super().set_lifetime(command, *arguments))
+        return (yield from super().set_expiry(expiry))
 
     def delete(self) -> Plan[bool]:
         yield from self._inspect()
@@ -87,8 +122,7 @@ class CreatedLayout(Layout):
         *infos, recorded = yield Fresh(
             [*(("EXZINFO", key) for key in self.keys), ("GET", marker_key(self.name))]
         )
-        if self.marker:
-            self._require_marker(recorded)
+        self._require_marker(recorded)
         expected, missing = self._definition.of_one_key(), []
         for key, info in zip(self.keys, infos, strict=True):
             if info is None:
@@ -102,6 +136,10 @@ class CreatedLayout(Layout):
     def _require_marker(self, recorded: bytes | None) -> None:
         if recorded is not None:
             self._definition.require_same(_recorded_definition(recorded, self.name), self.name)
+
+
+def _unless(commands: Round, exists: int) -> Round:
+    return [] if exists else commands
 
 
 def _recorded_definition(recorded: bytes, name: bytes) -> Definition:

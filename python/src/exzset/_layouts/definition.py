@@ -21,7 +21,7 @@ _LONGEST_WINDOW = 10**9
 @dataclass(frozen=True)
 class Definition:
     dimensions: tuple[Dimension, ...]
-    shards: int
+    shards: int | None  # None is the one key that has the board's name.
     window: int | None
     step: int | None
 
@@ -29,7 +29,7 @@ class Definition:
     def checked(
         cls,
         dimensions: Iterable[Dimension],
-        shards: int,
+        shards: int | None,
         window: Seconds | None,
         step: Seconds | None,
     ) -> "Definition":
@@ -41,8 +41,12 @@ class Definition:
                     f"dimension {name!r} needs a name of at most {_LONGEST_NAME} bytes "
                     "that is not an integer"
                 )
+        if shards is not None:
+            shards = shard_count(shards)
+        elif dimensions[0].stamped:
+            raise ValueError("with shards=None, a stamp cannot be the only dimension")
         if window is None and step is None:
-            return cls(dimensions, shard_count(shards), None, None)
+            return cls(dimensions, shards, None, None)
         if window is None or step is None:
             raise ValueError("window and step go together")
         window, step = _whole_seconds(window, "window"), _whole_seconds(step, "step")
@@ -53,7 +57,7 @@ class Definition:
                 raise ValueError(
                     f"in a window, dimension {dimension.name!r} needs integer=True and no stamp"
                 )
-        return cls(dimensions, shard_count(shards), window, step)
+        return cls(dimensions, shards, window, step)
 
     @classmethod
     def from_marker(cls, recorded: bytes) -> "Definition | None":
@@ -71,20 +75,27 @@ class Definition:
             return None
         info = reply if isinstance(reply, dict) else dict(zip(reply[::2], reply[1::2], strict=True))
         dimensions = tuple(
-            Dimension(to_text(name), lower_is_better=better == b"lower", integer=kind == b"int")
+            Dimension(
+                to_text(name),
+                lower_is_better=better == b"lower",
+                stamped=kind == b"stamp",
+                integer=kind == b"int",
+            )
             for name, kind, better in info[b"dimensions"]
             if name is not None
         )
         window, step = info[b"window"] or None, info[b"step"] or None
-        return cls(dimensions, 1, window, step) if dimensions else None
+        return cls(dimensions, None, window, step) if dimensions else None
 
     def to_marker(self) -> str:
         return json.dumps(asdict(self))
 
     def of_one_key(self) -> "Definition":
-        """The part that EXZINFO reports: a key knows neither its siblings nor who sets a stamp."""
-        dimensions = tuple(replace(each, stamped=False) for each in self.dimensions)
-        return replace(self, dimensions=dimensions, shards=1)
+        """The part that EXZINFO reports. A shard has no STAMP, which release 0.2 lacks."""
+        *others, last = self.dimensions
+        if last.stamped:
+            last = replace(last, stamped=False) if self.shards else replace(last, integer=False)
+        return replace(self, dimensions=(*others, last), shards=None)
 
     def command(self, key: bytes) -> Command:
         words: Command = ("EXZCREATE", key)
@@ -92,7 +103,10 @@ class Definition:
             words += ("WINDOW", self.window, "STEP", self.step)
         for each in self.dimensions:
             words += ("DIM", to_bytes(each.name, "a name"))
-            words += ("INT",) * each.integer + ("LOWER",) * each.lower_is_better
+            if each.stamped and self.shards is None:
+                words += ("STAMP",)
+            else:
+                words += ("INT",) * each.integer + ("LOWER",) * each.lower_is_better
         return words
 
     def require_same(self, found: "Definition", name: bytes) -> None:

@@ -6,11 +6,14 @@ The members are the evidence: with T shards, T divides slot(member) - i for ever
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any
 
 from redis.crc import key_slot
 
-from .._plan import Command, Plan, glance
+from .._errors import LeaderboardError
+from .._model import to_text
+from .._plan import Command, Fresh, Plan
 from .names import MAX_SHARDS, numbered_key, split_numbered
 
 # Rows sampled from a whole board. Each has at best an even chance to fit a wrong number of shards.
@@ -23,6 +26,17 @@ _QUICK_SEARCH = 16
 _EXHAUSTIVE_SEARCH = 128
 # The Java client's default, and the powers of two.
 _USUAL_SHARDS = (10, *(2**power for power in range(MAX_SHARDS.bit_length())))
+
+
+class Look(Enum):
+    """How hard a check looks at keys that are not the board's own."""
+
+    QUICK = auto()  # It goes without those on a node that is down.
+    CAREFUL = auto()
+    EXHAUSTIVE = auto()  # It also searches for a sparse board, and goes by weak evidence.
+
+    def at(self, commands: Iterable[Command]) -> Fresh:
+        return Fresh(hints=commands, insist=self is not Look.QUICK)
 
 
 @dataclass(frozen=True)
@@ -78,11 +92,36 @@ def sample_shards(keys: Sequence[bytes]) -> list[Command]:
     return [sample(key, max(2, _BOARD_SAMPLE // len(keys))) for key in keys]
 
 
-def search(name: bytes, first: int, *, insist: bool, exhaustive: bool) -> Plan[Evidence | None]:
-    """Looks for shards from that number on. Only an exhaustive search goes by weak evidence."""
+def misfit(name: bytes, pages: list[Any], look: Look, *, marked: bool) -> Plan[str | None]:
+    """Why the samples of its shards show a board to have another number of them, if they do."""
+    evidence, shards = Evidence.of(enumerate(pages)), len(pages)
+    if not evidence.fits(shards):
+        return "its members are in other shards" + evidence.hint()
+    if not marked and evidence.divisor != shards and (any(pages) or look is Look.EXHAUSTIVE):
+        return (yield from further_shard(name, shards, look))
+    return None
+
+
+def further_shard(name: bytes, first: int, look: Look) -> Plan[str | None]:
+    """Names a shard from that number on, if there is one."""
+    if not (found := (yield from _search(name, first, look))):
+        return None
+    key = to_text(numbered_key(name, max(found.slots)))
+    return f"the key {key!r} looks like one of its shards" + found.hint()
+
+
+def require_no_shards(name: bytes) -> Plan[None]:
+    found = yield from _search(name, 0, Look.QUICK)
+    if found and found.convincing:
+        key = to_text(numbered_key(name, min(found.slots)))
+        raise LeaderboardError(f"the key {key!r} is a shard of a plain board: use the constructor")
+
+
+def _search(name: bytes, first: int, look: Look) -> Plan[Evidence | None]:
+    exhaustive = look is Look.EXHAUSTIVE
     end = max(_EXHAUSTIVE_SEARCH, 4 * first) if exhaustive else first + _QUICK_SEARCH
     numbers = range(first, min(end, MAX_SHARDS))
-    pages = yield from glance((sample(numbered_key(name, i)) for i in numbers), insist=insist)
+    pages = yield look.at(sample(numbered_key(name, i)) for i in numbers)
     seen = Evidence.of(zip(numbers, pages, strict=True))
     # Keys that no number of shards explains are boards of their own, such as "level_3".
     suspects = seen.only(i for i in seen.slots if seen.only([i]).possible)
@@ -97,7 +136,7 @@ def search(name: bytes, first: int, *, insist: bool, exhaustive: bool) -> Plan[E
     return None
 
 
-def is_shard(key: bytes, rows: Any, *, insist: bool) -> Plan[bool]:
+def is_shard(key: bytes, rows: Any, look: Look) -> Plan[bool]:
     """Whether the key's rows, and those of a neighbour, show it to be a shard."""
     if (numbered := split_numbered(key)) is None:
         return False
@@ -105,5 +144,5 @@ def is_shard(key: bytes, rows: Any, *, insist: bool) -> Plan[bool]:
     if not Evidence.of([(number, rows)]).convincing:
         return False
     neighbour = number - 1 if number else 1
-    (others,) = yield from glance([sample(numbered_key(name, neighbour))], insist=insist)
+    (others,) = yield look.at([sample(numbered_key(name, neighbour))])
     return bool(others) and Evidence.of([(number, rows), (neighbour, others)]).convincing

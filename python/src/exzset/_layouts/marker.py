@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from .._plan import Plan, glance
+from .._plan import Fresh, Plan
 from .names import marker_key, split_numbered
 
 
@@ -25,6 +25,6 @@ def is_marked_shard(key: bytes, *, insist: bool) -> Plan[bool]:
     if (numbered := split_numbered(key)) is None:
         return False
     owner, index = numbered
-    (recorded,) = yield from glance([("GET", marker_key(owner))], insist=insist)
+    (recorded,) = yield Fresh(hints=[("GET", marker_key(owner))], insist=insist)
     shape = Shape.parse(recorded)
     return shape is not None and index < shape.shards

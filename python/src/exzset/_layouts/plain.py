@@ -8,20 +8,20 @@ from contextlib import suppress
 from typing import Any
 
 from .._errors import BoardMissingError
-from .._plan import Atomic, Command, Fresh, Once, Plan, Round, T
+from .._plan import Command, Fresh, Once, Plan, Round, T
 from .._schema import Schema
 from .base import Layout
+from .expiry import Expiry, claiming, expiring, has_passed, pinned, read_marker, remove_if_ended
 from .guard import Guard
+from .java import Look
 from .names import board_name, marker_key, numbered_key, shard_count
 
 _EXPIRY_ATTEMPTS = 3
-# A lifetime that has shrunk by no more than this between two readings is the same one.
-_DRIFT_MS = 1000
 
 
 class PlainLayout(Layout):
     def __init__(
-        self, name: str | bytes, schema: Schema, shards: int, lifetime: int | None
+        self, name: str | bytes, schema: Schema, shards: int, expiry: Expiry | None, clustered: bool
     ) -> None:
         name, shards = board_name(name), shard_count(shards)
         if shards == 1:
@@ -29,28 +29,28 @@ class PlainLayout(Layout):
         else:
             keys = [numbered_key(name, index) for index in range(shards)]
             super().__init__(name, schema, keys, marker_key(name))
-        self._guard = Guard(self)
-        self._new_lifetime = lifetime
+        self._guard = Guard(self, clustered)
+        self._new_expiry = expiry
         # Without a marker, only a refused write tells that the key is new and needs its expiry.
-        self.takes_exzadd = self.sharded or lifetime is None
+        self.takes_exzadd = self.sharded or expiry is None
 
     def reading(self, plan: Plan[T], nothing: T) -> Plan[T]:
         return self._guard.reading(plan, nothing)
 
     def may_exist(self) -> Plan[bool]:
-        return self._guard.confirmed or (yield from self._guard.check())
+        return self._guard.writable or (yield from self._guard.check())
 
     def verify(self) -> Plan[None]:
-        yield from self._guard.check(insist=True, exhaustive=True)
+        yield from self._guard.check(Look.EXHAUSTIVE)
 
     def delete(self) -> Plan[bool]:
-        deleted = (yield from self._guard.check(insist=True)) and (yield from self._unlink())
-        self._guard.confirmed = False
+        deleted = (yield from self._guard.check(Look.CAREFUL)) and (yield from self._unlink())
+        self._guard.forget()
         return deleted
 
     def write(self, commands: Round) -> Plan[list[Any]]:
         exists = yield from self.may_exist()
-        if not self.sharded and self._new_lifetime is None:
+        if not self.sharded and self._new_expiry is None:
             return (yield self._with_dims(commands))
         if exists and commands[0][0] == "EXZUPDATE" and (len(commands) == 1 or not self.sharded):
             # Without DIMS the server will not create the key. So the usual write is one command
@@ -58,27 +58,27 @@ class PlainLayout(Layout):
             with suppress(BoardMissingError):
                 return (yield commands)
         if not self.sharded:
-            return (yield from self._create(self._with_dims(commands), self._new_lifetime))
+            return (yield from self._create(self._with_dims(commands), self._new_expiry))
         keys = {command[1] for command in commands}
-        lifetime = yield from self._claim()
+        expiry = yield from self._claim(keys)
         try:
-            replies = yield from self._create(self._with_dims(commands), lifetime)
+            replies = yield from self._create(self._with_dims(commands), expiry)
         except Exception:
             # Some of the keys may have been created all the same.
             with suppress(Exception):
-                yield from self._follow_marker(keys, lifetime)
+                yield from self._follow_marker(keys, expiry)
             raise
-        yield from self._follow_marker(keys, lifetime)
+        yield from self._follow_marker(keys, expiry)
         return replies
 
     def _with_dims(self, commands: Round) -> Round:
         dims = ("DIMS", self.schema.width)
         creating = [(*c[:3], *dims, *c[3:]) if c[0] == "EXZUPDATE" else c for c in commands]
-        return type(commands)(creating) if isinstance(commands, Once) else creating
+        return Once(creating) if isinstance(commands, Once) else creating
 
-    def _create(self, commands: Round, lifetime: int | None) -> Plan[list[Any]]:
+    def _create(self, commands: Round, expiry: Expiry | None) -> Plan[list[Any]]:
         """A new key gets its expiry in one transaction, for the caller may stop at any time."""
-        if lifetime is None:
+        if expiry is None:
             return (yield commands)
         by_key: dict[Any, list[Command]] = {}
         for command in commands:
@@ -89,41 +89,33 @@ class PlainLayout(Layout):
             new = [key for key, exists in zip(new, found, strict=True) if not exists]
         replies = []
         for key in new:
-            replies += (yield Atomic([*by_key.pop(key), ("PEXPIRE", key, lifetime)]))[:-1]
+            replies += (yield Once([*by_key.pop(key), expiring(key, expiry)]))[:-1]
         if by_key:
             replies += yield [command for group in by_key.values() for command in group]
         return replies
 
-    def _follow_marker(self, keys: Collection[Any], given: int | None) -> Plan[None]:
+    def _follow_marker(self, keys: Collection[Any], given: Expiry | None) -> Plan[None]:
         """Gives the keys the marker's expiry, until no `expire` or `persist` came in between."""
         for attempt in range(_EXPIRY_ATTEMPTS):
-            lifetime = yield from self._claim()
-            if lifetime is None:
-                if given is None:
-                    return
-                yield [("PERSIST", key) for key in keys]
-            else:
-                # At first, a key that was taken to exist may be new, and so have no expiry.
-                if attempt and given is not None and 0 <= given - lifetime <= _DRIFT_MS:
-                    return
-                yield [("PEXPIRE", key, lifetime) for key in keys]
-            given = lifetime
+            expiry = yield from self._claim(keys)
+            # At first, a key that was taken to exist may be new, and so have no expiry.
+            if expiry == given and (attempt or expiry is None):
+                return
+            yield [expiring(key, expiry) for key in keys]
+            given = expiry
 
-    def _claim(self) -> Plan[int | None]:
-        """Makes sure that the marker is there and ours. Returns its milliseconds to live."""
-        marker = marker_key(self.name)
-        read_marker = Fresh([("GET", marker), ("PTTL", marker)])
-        recorded, lifetime = yield read_marker
-        if recorded is None:
-            inherited = self._new_lifetime
+    def _claim(self, keys: Collection[Any]) -> Plan[Expiry | None]:
+        """Makes sure that the marker is ours, and not over for these keys. Returns its expiry."""
+        name = marker_key(self.name)
+        marker = yield from read_marker(name)
+        if marker.value is None or (yield from has_passed(marker.expiry, keys)):
+            expiry = self._new_expiry
             if (yield from self._guard.check()):
                 # A board that had no marker may already be set to expire.
-                lifetimes = yield Fresh(("PTTL", key) for key in self.keys)
-                inherited = None if -1 in lifetimes or max(lifetimes) < 0 else max(*lifetimes, 1)
-            expiry = () if inherited is None else ("PX", inherited)
-            yield [("SET", marker, str(self._guard.shape), "NX", *expiry)]
-            recorded, lifetime = yield read_marker
-        self._guard.require_marker(recorded)
-        self._guard.confirmed = True
-        # A marker that has expired since it was read takes the new shard with it.
-        return None if lifetime == -1 else max(lifetime, 1)
+                rest = yield from remove_if_ended(name, self.keys, self.grace)
+                expiry = rest.expiry if rest else expiry
+            expiry = yield from pinned(expiry, [name, *self.keys])
+            yield [claiming(name, str(self._guard.shape), expiry)]
+            marker = yield from read_marker(name)
+        self._guard.accept_marker(marker.value)
+        return marker.expiry

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import get_args
 
 from .._arguments import LARGEST_COUNT, distinct_members, member_bytes, milliseconds, whole_number
-from .._layouts import Layout
+from .._layouts import Expiry, Layout
 from .._model import Entry, Member, Number, Placement, Results, Scores, Seconds, Ties, to_text
 from .._plan import Fresh, Plan, ask, on_primaries
 from .._schema import Change
@@ -197,11 +197,11 @@ class Operations:
 
     def expire(self, seconds: Seconds) -> Plan[bool]:
         """Has the whole board deleted after that time. Returns False if there is none."""
-        return self.layout.set_lifetime("PEXPIRE", milliseconds(seconds, "seconds"))
+        return self.layout.set_expiry(Expiry(milliseconds(seconds, "seconds")))
 
     def persist(self) -> Plan[bool]:
         """Cancels the expiry. Returns whether there was one."""
-        return self.layout.set_lifetime("PERSIST")
+        return self.layout.set_expiry(None)
 
     def ttl(self) -> Plan[float | None]:
         """Seconds until the board expires, or None if there is none or a part of it never does."""

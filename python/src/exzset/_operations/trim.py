@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from .._errors import is_forbidden
-from .._plan import Fresh, Hint, Plan, Watched, on_primaries
+from .._errors import is_forbidden, is_refusal
+from .._plan import Fresh, Plan, Watched, on_primaries
 from .rows import Bound, Order, Row, total
 from .selection import rows_at
 
@@ -48,7 +48,7 @@ def _cut_tie(order: Order, key: bytes, first: Row) -> Plan[int]:
     script = order.keep_ahead(key, first)
     try:
         for _ in range(_TIE_ATTEMPTS):
-            (removed,) = yield Watched(count, lambda ahead: order.keep_first(key, ahead or 0))
+            (removed,) = yield Watched(count, lambda ahead: [order.keep_first(key, ahead or 0)])
             if removed is not None:
                 return int(removed)
     except Exception as error:
@@ -56,4 +56,9 @@ def _cut_tie(order: Order, key: bytes, first: Row) -> Plan[int]:
             raise
         return total((yield [script]))
     # Only a script gets between the writes to a busy shard. Where there is none, the tie stays.
-    return total((yield [Hint(script)]))
+    try:
+        return total((yield [script]))
+    except Exception as error:
+        if not is_refusal(error):
+            raise
+        return 0

@@ -6,7 +6,7 @@ from typing import Any
 from .._arguments import milliseconds, whole_number
 from .._layouts import Layout
 from .._model import Seconds
-from .._plan import Atomic, Command, Once, Plan, Round
+from .._plan import Command, Once, Plan, Round
 from .._schema import Change, Storage
 from .rows import Order, Row
 
@@ -56,7 +56,7 @@ class Writer:
                 self._update(member, self._schema.replacement(score), condition)
                 for score, member in rows
             ]
-        yield from self._layout.write(Atomic([*commands, self._cut]) if self._cut else commands)
+        yield from self._layout.write(Once([*commands, self._cut]) if self._cut else commands)
 
     def _update(self, member: bytes, changes: list[Change], options: Command) -> Command:
         if self._layout.window and any(operation != "INCR" for operation, _, _ in changes):
@@ -71,7 +71,7 @@ class Writer:
     def _send_and_cut(self, update: Command, cut: Command) -> Plan[Any]:
         """Returns what the update would have replied with MAXLEN."""
         _, key, member, *_ = update
-        commands = Atomic([update, cut, ("EXZSCORE", key, member)])
+        commands = Once([update, cut, ("EXZSCORE", key, member)])
         reply, _, remaining = yield from self._layout.write(commands)
         if remaining is not None:
             return reply

@@ -1,14 +1,16 @@
 """The I/O of an asyncio client."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Generator
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any
 
-from .._plan import Plan, Round, T
-from .delivery import Delivery, Direct, Routed
-from .library import UNDECODED, Library
+from .._plan import Plan, Round, T, relay
+from .delivery import Delivery
+from .internals import UNDECODED, can_read, release, single_connection_lock
+from .library import Library
+from .steps import Direct, Routed
 
 _ADVICE = (
     "AsyncLeaderboard needs a redis.asyncio.Redis or redis.asyncio.RedisCluster, or the like from "
@@ -22,23 +24,41 @@ class AsyncTransport:
         self._library = Library(client, ".asyncio", _ADVICE)
         self._delivery = Delivery(client, self._library)
 
-    async def run(self, plan: Plan[T]) -> T:
-        return await _drive(plan, self._send)
+    @property
+    def clustered(self) -> bool:
+        return self._library.clustered
 
-    async def _send(self, commands: Round) -> list[Any]:
+    async def run(self, plan: Plan[T]) -> T:
         # Until then a cluster client has no slots, and a single-connection one no connection.
         await self._client.initialize()
-        return await _drive(self._delivery.steps(commands), self._perform)
+        steps = relay(plan, self._delivery.steps)
+        try:
+            step = next(steps)
+            while True:
+                try:
+                    perform = self._direct(step) if isinstance(step, Direct) else self._routed(step)
+                    replies = await perform
+                except Exception as error:
+                    step = steps.throw(error)
+                else:
+                    step = steps.send(replies)
+        except StopIteration as finished:
+            result: T = finished.value
+            return result
 
-    async def _perform(self, step: Routed | Direct) -> list[Any]:
-        if isinstance(step, Direct):
-            async with self._connection(step.node) as connection:
-                await self._revive(connection)
-                return await _drive(step.conversation, partial(self._exchange, connection))
-        client, (commands, node) = self._client, step
-        if node is not None:
-            return [await client.execute_command(*commands[0], target_nodes=node, **UNDECODED)]
-        if step.is_single:
+    async def _direct(self, step: Direct) -> list[Any]:
+        await self._client.initialize()  # An outage closes some clients.
+        async with self._connection(step.node) as connection:
+            await self._revive(connection)
+            await connection.connect()
+            step.sent = True
+            replies = await self._exchange(connection, step.opening())
+            sequel = step.sequel(replies)
+            return step.outcome(replies, await self._exchange(connection, sequel) if sequel else [])
+
+    async def _routed(self, step: Routed) -> list[Any]:
+        client, commands = self._client, step.commands
+        if not step.pipelined:
             return [await client.execute_command(*commands[0], **UNDECODED)]
         if getattr(client, "connection", None):
             # A pipeline would take another connection, which may be in another database.
@@ -61,10 +81,9 @@ class AsyncTransport:
             try:
                 yield connection
             finally:
-                # Older releases have no method for this.
-                getattr(node, "release", node._free.append)(connection)
+                release(node, connection)
         elif client.connection:
-            async with client._single_conn_lock:
+            async with single_connection_lock(client):
                 yield client.connection
         else:
             connection = await client.connection_pool.get_connection(*self._library.pool_arguments)
@@ -76,9 +95,8 @@ class AsyncTransport:
     async def _revive(self, connection: Any) -> None:
         """Not every pool notices that the server has closed an idle connection."""
         await asyncio.sleep(0)  # The stream hears of its end only from the event loop.
-        can_read = getattr(connection, "can_read", None) or connection.can_read_destructive
         try:
-            if connection.is_connected and await can_read():  # Or it is only a pushed message.
+            if connection.is_connected and await can_read(connection):  # Or a pushed message.
                 await self._exchange(connection, [("PING",)])
         except self._library.broken:
             await connection.disconnect(nowait=True)
@@ -96,20 +114,3 @@ class AsyncTransport:
             await connection.disconnect(nowait=True)  # Unread replies would go to the next caller.
             raise
         return replies
-
-
-async def _drive(
-    plan: Generator[Any, list[Any], T], perform: Callable[[Any], Awaitable[list[Any]]]
-) -> T:
-    try:
-        request = next(plan)
-        while True:
-            try:
-                replies = await perform(request)
-            except Exception as error:
-                request = plan.throw(error)
-            else:
-                request = plan.send(replies)
-    except StopIteration as finished:
-        result: T = finished.value
-        return result

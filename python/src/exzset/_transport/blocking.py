@@ -1,13 +1,15 @@
 """The I/O of a blocking client."""
 
-from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from .._plan import Plan, Round, T
-from .delivery import Delivery, Direct, Routed
-from .library import UNDECODED, Library
+from .._plan import Plan, Round, T, relay
+from .delivery import Delivery
+from .internals import UNDECODED, single_connection_lock
+from .library import Library
+from .steps import Direct, Routed
 
 _ADVICE = (
     "Leaderboard needs a redis.Redis or redis.RedisCluster, or the like from valkey "
@@ -21,17 +23,36 @@ class BlockingTransport:
         self._library = Library(client, "", _ADVICE)
         self._delivery = Delivery(client, self._library)
 
-    def run(self, plan: Plan[T]) -> T:
-        return _drive(plan, lambda commands: _drive(self._delivery.steps(commands), self._perform))
+    @property
+    def clustered(self) -> bool:
+        return self._library.clustered
 
-    def _perform(self, step: Routed | Direct) -> list[Any]:
-        if isinstance(step, Direct):
-            with self._connection(step.node) as connection:
-                return _drive(step.conversation, partial(self._exchange, connection))
-        client, (commands, node) = self._client, step
-        if node is not None:
-            return [client.execute_command(*commands[0], target_nodes=node, **UNDECODED)]
-        if step.is_single:
+    def run(self, plan: Plan[T]) -> T:
+        steps = relay(plan, self._delivery.steps)
+        try:
+            step = next(steps)
+            while True:
+                try:
+                    replies = self._direct(step) if isinstance(step, Direct) else self._routed(step)
+                except Exception as error:
+                    step = steps.throw(error)
+                else:
+                    step = steps.send(replies)
+        except StopIteration as finished:
+            result: T = finished.value
+            return result
+
+    def _direct(self, step: Direct) -> list[Any]:
+        with self._connection(step.node) as connection:
+            connection.connect()
+            step.sent = True
+            replies = self._exchange(connection, step.opening())
+            sequel = step.sequel(replies)
+            return step.outcome(replies, self._exchange(connection, sequel) if sequel else [])
+
+    def _routed(self, step: Routed) -> list[Any]:
+        client, commands = self._client, step.commands
+        if not step.pipelined:
             return [client.execute_command(*commands[0], **UNDECODED)]
         if getattr(client, "connection", None):
             # A pipeline would take another connection, which may be in another database.
@@ -50,7 +71,7 @@ class BlockingTransport:
         if node is not None:
             client = getattr(client, f"get_{self._library.name}_connection")(node)
         if client.connection:
-            with getattr(client, "single_connection_lock", nullcontext()):
+            with single_connection_lock(client):
                 yield self._revived(client.connection)
             return
         connection = client.connection_pool.get_connection(*self._library.pool_arguments)
@@ -81,18 +102,3 @@ class BlockingTransport:
             connection.disconnect()  # Unread replies would go to the next caller.
             raise
         return replies
-
-
-def _drive(plan: Generator[Any, list[Any], T], perform: Callable[[Any], list[Any]]) -> T:
-    try:
-        request = next(plan)
-        while True:
-            try:
-                replies = perform(request)
-            except Exception as error:
-                request = plan.throw(error)
-            else:
-                request = plan.send(replies)
-    except StopIteration as finished:
-        result: T = finished.value
-        return result

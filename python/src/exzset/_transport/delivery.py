@@ -4,134 +4,140 @@ A client's own routing will not do for all: it repeats commands, reads from repl
 releases, has no transactions on a cluster. Those rounds go straight to a connection of the client.
 """
 
-from collections.abc import Generator
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
-from .._errors import explain
-from .._plan import Command, Fresh, Hint, ManyKeyHint, Once, Plan, Round, T, WeakHint, first_key
-from .conversation import converse, raise_any
+from .._plan import Command, Fresh, Once, Round, Watched
+from . import internals
 from .library import Library
+from .refusals import explain
+from .steps import Direct, Routed, Steps, first_error, on_the_wire
 
-_MOST_REDIRECTIONS = 16
-
-
-class Routed(NamedTuple):
-    """Commands for the client to route and retry. With a `node`, one command and one attempt."""
-
-    commands: Round
-    node: Any = None
-
-    @property
-    def is_single(self) -> bool:
-        """Whether to do without a pipeline, which keeps errors as values and is never cached."""
-        first = self.commands[0]
-        return len(self.commands) == 1 and first[0] != "GET" and not isinstance(first, Hint)
-
-
-class Direct(NamedTuple):
-    """A plan to run on one live connection, with no retries."""
-
-    conversation: Plan[list[Any]]
-    node: Any = None
-
-
-# In the replies to either, an error of the server may stand as a value.
-Steps: TypeAlias = Generator[Routed | Direct, list[Any], T]
+_MOST_ATTEMPTS = 16
 
 
 class Delivery:
     def __init__(self, client: Any, library: Library) -> None:
         self._client = client
         self._library = library
+        self._errors = library.errors
 
     def steps(self, commands: Round) -> Steps[list[Any]]:
         try:
-            if isinstance(commands, Once):
-                return raise_any((yield from self._to_primary(commands)))
-            if self._library.clustered:
-                replies = yield from self._to_cluster(commands)
+            if not commands:
+                return []
+            if isinstance(commands, (Once, Watched)):
+                replies = yield from self._to_primary(commands)
+            elif isinstance(commands, Fresh):
+                replies = yield from self._read_fresh(commands)
             else:
-                replies = (yield Routed(commands)) if commands else []
-            return raise_any(list(map(self._excuse, commands, replies)))
+                replies = yield from self._route(commands, pipelined=len(commands) > 1)
+            if error := first_error(replies):
+                raise error
+            return replies
         except Exception as error:
             if explained := explain(error):
                 raise explained from error
             raise
 
-    def _excuse(self, command: Command, reply: Any) -> Any:
-        excused = WeakHint if isinstance(reply, self._library.outages) else Hint
-        return None if isinstance(reply, Exception) and isinstance(command, excused) else reply
+    def _route(self, commands: Round, *, pipelined: bool = True) -> Steps[list[Any]]:
+        try:
+            return (yield Routed(commands, pipelined))
+        except AttributeError:
+            # This is how a client fails on an ASK to a node that has no slot yet.
+            if not self._library.clustered:
+                raise
+        return (yield from self._to_primaries(commands, len(commands)))
+
+    def _read_fresh(self, reads: Fresh) -> Steps[list[Any]]:
+        if not self._library.clustered:
+            replies = yield Routed(list(map(on_the_wire, reads)))
+        elif self._reads_replicas or reads.needed < len(reads) or reads[0][0] == "TIME":
+            replies = yield from self._to_primaries(
+                reads, len(reads) if reads.insist else reads.needed
+            )
+        else:
+            return (yield from self._route(reads))
+        fatal = self._library.outages if reads.insist else ()
+        return replies[: reads.needed] + [
+            None if isinstance(reply, Exception) and not isinstance(reply, fatal) else reply
+            for reply in replies[reads.needed :]
+        ]
+
+    def _to_primaries(self, commands: Round, awaited: int) -> Steps[list[Any]]:
+        """Asks node after node. Only for the first `awaited` commands is an outage waited out."""
+        places: dict[str | None, list[int]] = {}
+        for place, command in enumerate(commands):
+            try:
+                places.setdefault(self._primary(command).name, []).append(place)
+            except self._library.outages:
+                places.setdefault(None, []).append(place)
+        replies: dict[int, Any] = {}
+        for group in places.values():
+            batch, patient = [commands[place] for place in group], group[0] < awaited
+            answers = yield from self._to_primary(batch, patient=patient)
+            for place, answer in zip(group, answers, strict=True):
+                replies[place] = answer
+                if isinstance(answer, self._errors.AskError):
+                    (replies[place],) = yield from self._to_primary(
+                        [commands[place]], patient=patient
+                    )
+        return [replies[place] for place in range(len(commands))]
+
+    def _to_primary(self, commands: Round, *, patient: bool = True) -> Steps[list[Any]]:
+        """Tries again after a redirection or an outage, but not a `Once` that may have run."""
+        once, first = isinstance(commands, Once), commands[0]
+        node, asking = None, False
+        for _ in range(_MOST_ATTEMPTS):
+            step = Direct(commands, node, asking, self._reads_replicas and not once)
+            try:
+                step.node = node or self._primary(first)
+                replies = yield step
+            except self._library.outages as error:
+                if once and step.sent:
+                    yield from self._after_loss(first)
+                    raise
+                replies = [error] * len(commands)
+            trouble = replies[0] if replies else None
+            if isinstance(trouble, self._library.outages) and patient:
+                yield from self._wait_for_primary(first)
+                node, asking = None, False
+            elif isinstance(trouble, self._errors.AskError) and (once or len(commands) == 1):
+                node = internals.node_at(self._client, trouble.host or step.node.host, trouble.port)
+                asking = not isinstance(trouble, self._errors.MovedError)
+                if patient and not asking and self._primary(first).name != node.name:
+                    yield from self._wait_for_primary(first)
+            else:
+                return replies
+        if isinstance(trouble, self._errors.AskError):
+            raise self._errors.ClusterError(f"the key {_key(first)!r} was redirected too often")
+        return replies
+
+    def _wait_for_primary(self, command: Command) -> Steps[None]:
+        """Has the client meet the same trouble with an empty write.
+
+        It then retries as its settings say, mends its map of the slots, or raises.
+        """
+        try:
+            yield Routed([("EXZREMRANGEBYRANK", _key(command), 1, 0)], pipelined=False)
+        except (self._errors.ResponseError, AttributeError) as error:
+            if isinstance(error, self._library.outages):
+                raise
+
+    def _after_loss(self, command: Command) -> Steps[None]:
+        """Keeps the next call from going to a node that is no longer the primary."""
+        if self._library.clustered:
+            with suppress(Exception):
+                yield from self._wait_for_primary(command)
+
+    def _primary(self, command: Command) -> Any:
+        return self._client.get_node_from_key(_key(command)) if self._library.clustered else None
 
     @property
     def _reads_replicas(self) -> bool:
-        strategy = getattr(self._client, "load_balancing_strategy", None)
-        return bool(self._client.read_from_replicas or strategy)
+        settings = ("read_from_replicas", "load_balancing_strategy")
+        return any(getattr(self._client, setting, None) for setting in settings)
 
-    def _to_cluster(self, commands: Round) -> Steps[list[Any]]:
-        fresh = isinstance(commands, Fresh) and self._reads_replicas
-        replies: list[Any] = [None] * len(commands)
-        # The places of the commands for each primary. Those under None are left to the client.
-        places: dict[str | None, list[int]] = {}
-        for place, command in enumerate(commands):
-            if not (fresh or isinstance(command, Hint)):
-                places.setdefault(None, []).append(place)
-            elif not isinstance(command, ManyKeyHint):
-                try:
-                    places.setdefault(self._primary(command).name, []).append(place)
-                except self._library.outages as error:
-                    replies[place] = error
-        for name, group in places.items():
-            batch = [commands[place] for place in group]
-            answers = (yield from self._read_primary(batch)) if name else (yield Routed(batch))
-            for place, answer in zip(group, answers, strict=True):
-                replies[place] = answer
-        return replies
 
-    def _read_primary(self, commands: Round) -> Steps[list[Any]]:
-        """Reads keys that the client takes to be on one node."""
-        node = self._primary(commands[0])
-        try:
-            replies = yield Direct(converse(commands, no_replica=self._reads_replicas), node)
-            for place, command in enumerate(commands):
-                if isinstance(replies[place], self._library.errors.AskError):
-                    (replies[place],) = yield from self._to_primary([command])
-        except self._library.outages as error:
-            # Some releases answer an alert by closing every connection, which no hint is worth.
-            if not all(isinstance(command, WeakHint) for command in commands):
-                yield from self._alert_client(commands[0], node)
-            return [error] * len(commands)
-        return replies
-
-    def _to_primary(self, commands: Round) -> Steps[list[Any]]:
-        """Follows redirections, for a command that is redirected has not run."""
-        if not self._library.clustered:
-            return (yield Direct(converse(commands)))
-        errors, node, asking = self._library.errors, self._primary(commands[0]), False
-        no_replica = self._reads_replicas and not isinstance(commands, Once)
-        for _ in range(_MOST_REDIRECTIONS):
-            try:
-                replies = yield Direct(converse(commands, asking, no_replica), node)
-                if isinstance(replies[0], errors.ClusterDownError):
-                    raise replies[0]
-            except self._library.outages:
-                yield from self._alert_client(commands[0], node)
-                raise
-            if not isinstance(redirection := replies[0], errors.AskError):
-                return replies
-            asking = not isinstance(redirection, errors.MovedError)
-            if not asking:
-                yield from self._alert_client(commands[0], node)
-            host, port = self._client.nodes_manager.remap_host_port(
-                redirection.host or node.host, redirection.port
-            )
-            node = self._client.get_node(host, port) or self._primary(commands[0])
-        raise errors.ClusterError(f"the key {first_key(commands[0])!r} was redirected too often")
-
-    def _primary(self, command: Command) -> Any:
-        return self._client.get_node_from_key(first_key(command))
-
-    def _alert_client(self, command: Command, node: Any) -> Steps[None]:
-        """An empty write has the client meet the same trouble, and so mend its slot map."""
-        with suppress(Exception):
-            yield Routed([("EXZREMRANGEBYRANK", first_key(command), 1, 0)], node)
+def _key(command: Command) -> str | bytes | int:
+    return command[3 if command[0] == "EVAL" else 1]

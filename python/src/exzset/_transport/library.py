@@ -4,11 +4,6 @@ import sys
 from importlib import import_module
 from typing import Any, Protocol
 
-from redis.client import NEVER_DECODE
-
-# Members are ordered as bytes and need not be text, whatever `decode_responses` says.
-UNDECODED: dict[str, Any] = {NEVER_DECODE: True}
-
 
 class BlockingClient(Protocol):
     """`Redis`, `RedisCluster`, `Valkey` or `ValkeyCluster`."""
