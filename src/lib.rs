@@ -32,11 +32,11 @@ pub unsafe extern "C" fn RedisModule_OnLoad(
     let register = |loader: &host::Loader| {
         host::settings::register(loader)?;
         datatype::register(loader)?;
-        host::command::register(loader, commands::ALL)?;
-        host::role::register(loader);
-        host::timer::register(loader, host::expiry::ring);
-        host::info::register(loader)
+        host::request::dispatch::register(loader, commands::ALL)?;
+        host::api::role::register(loader);
+        host::timer::alarm::register(loader, host::keyspace::overdue::ring);
+        host::module::info::register(loader)
     };
     // SAFETY: the caller's contract is that of `load`.
-    unsafe { host::load(ctx, argv, argc, register) }
+    unsafe { host::module::load::load(ctx, argv, argc, register) }
 }

@@ -1,6 +1,6 @@
 //! Verifies that the parts of a board agree, for tests and fuzzers.
 
-use super::parts::Board;
+use super::face::Board;
 
 impl Board {
     /// Panics if an invariant is broken.

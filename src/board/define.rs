@@ -1,9 +1,9 @@
 //! Makes boards: empty, from a plain key, or from saved parts.
 
-use super::deadlines::Deadlines;
-use super::parts::Board;
-use super::period::Period;
-use super::window::Window;
+use super::face::Board;
+use super::parts::deadlines::Deadlines;
+use super::parts::window::lengths::Period;
+use super::parts::window::steps::Window;
 use crate::error::{DefinitionFault, Error, Result};
 use crate::score::{Definition, Kind, PackedBuf, Schema};
 use crate::zset::{Direction, Entry, Unsorted, ZSet};

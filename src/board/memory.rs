@@ -2,8 +2,8 @@
 
 use std::mem::replace;
 
-use super::parts::{Board, Extras};
-use super::window::Window;
+use super::face::{Board, Extras};
+use super::parts::window::steps::Window;
 use crate::zset::{Relocator, ZSet, heap_bytes, size_class};
 
 /// A cursor is the number of a set, and below that a step within it.

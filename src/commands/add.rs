@@ -1,11 +1,11 @@
 //! Adding members and changing whole scores.
 
-use super::parts::{KEY, MEMBER, SCORE_AND_MEMBER};
-use super::submission::Submission;
-use super::terms::{EXPIRATION, GT_OR_LT, MAXLEN, NX_OR_XX, take_term, validate};
+use super::common::submission::Submission;
+use super::common::syntax::{KEY, MEMBER, SCORE_AND_MEMBER};
+use super::common::terms::{EXPIRATION, GT_OR_LT, MAXLEN, NX_OR_XX, take_term, validate};
 use crate::board::{Board, Change, Operation, Terms};
 use crate::error::{Error, Result, ScoreFault};
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::declaration::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Opened, Replay, Reply, Strings};
 use crate::score::{PackedBuf, Schema, Values, require_whole};
 use crate::zset::{Member, Writes};

@@ -2,12 +2,12 @@
 
 use std::ffi::CStr;
 
-use super::inputs::{Inputs, input_names};
-use super::parts::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS, WITHSCORES};
+use super::common::inputs::{Inputs, input_names};
+use super::common::syntax::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS, WITHSCORES};
 use crate::board::algebra::{self, Aggregate, Input, Weighted};
 use crate::board::{Board, Reach};
 use crate::error::{Error, Result};
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::declaration::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Reply};
 use crate::score::{Schema, Weight};
 use crate::zset::{Direction, ZSet};

@@ -1,11 +1,11 @@
 //! Making a board, and asking what a key is.
 
-use super::parts::{KEY, READ_KEY};
-use super::submission::time_in_window;
-use super::terms::{SECONDS, UNIX_MILLISECONDS};
+use super::common::submission::time_in_window;
+use super::common::syntax::{KEY, READ_KEY};
+use super::common::terms::{SECONDS, UNIX_MILLISECONDS};
 use crate::board::{Board, Period, Reach};
 use crate::error::{Error, Result};
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::declaration::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Replay, Reply, Strings};
 use crate::score::Definition;
 

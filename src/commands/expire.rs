@@ -1,10 +1,12 @@
 //! Setting, reading and dropping the deadlines of members.
 
-use super::parts::{KEY, MEMBERS, READ_KEY, take_members};
-use super::terms::{MILLISECONDS, SECONDS, Scale, UNIX_MILLISECONDS, UNIX_SECONDS, take_condition};
+use super::common::syntax::{KEY, MEMBERS, READ_KEY, take_members};
+use super::common::terms::{
+    MILLISECONDS, SECONDS, Scale, UNIX_MILLISECONDS, UNIX_SECONDS, take_condition,
+};
 use crate::board::{Conditions, Terms};
 use crate::error::{Error, Result};
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::declaration::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply, Strings, clock};
 use crate::zset::Member;
 

@@ -1,10 +1,10 @@
 //! Laying the scores of several keys side by side.
 
-use super::inputs::{Inputs, input_names};
-use super::parts::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS};
+use super::common::inputs::{Inputs, input_names};
+use super::common::syntax::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS};
 use crate::board::{Board, Reach, algebra};
 use crate::error::{Error, Result};
-use crate::host::syntax::{Command, Effect};
+use crate::host::declaration::{Command, Effect};
 use crate::host::{Arg, Args, Db, Reply};
 use crate::limits;
 use crate::score::Schema;

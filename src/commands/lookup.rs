@@ -1,8 +1,8 @@
 //! The size of a set, and the scores of its members.
 
-use super::parts::{DIMENSION, KEY, MEMBER, READ_KEY, dimension_index, take_dimension};
+use super::common::syntax::{DIMENSION, KEY, MEMBER, READ_KEY, dimension_index, take_dimension};
 use crate::error::Result;
-use crate::host::syntax::{Access, Command, Effect, Keys};
+use crate::host::declaration::{Access, Command, Effect, Keys};
 use crate::host::{Args, Db, Opened, Reply};
 use crate::limits;
 use crate::zset::Scratch;

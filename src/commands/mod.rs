@@ -2,16 +2,14 @@
 
 mod add;
 mod combine;
+mod common;
 mod define;
 mod expire;
-mod inputs;
 mod join;
 mod lookup;
 mod moves;
-mod order;
 #[cfg(feature = "panic-probe")]
 mod panic_probe;
-mod parts;
 mod pop;
 mod random;
 mod range;
@@ -19,12 +17,9 @@ mod rank;
 mod remove;
 mod rows;
 mod scan;
-mod selection;
-mod submission;
-mod terms;
 mod update;
 
-use crate::host::syntax::{Command, Release};
+use crate::host::declaration::{Command, Release};
 
 pub const ALL: &[Release] = &[
     Release { version: c"0.1.0", commands: FIRST_COMMANDS },

@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::parts::{
+use super::common::selection::{By, Selection};
+use super::common::syntax::{
     COUNT, DESTINATION, END, ENDS, MAX, MEMBERS, MIN, SOURCE, TIMEOUT, parse_timeout, take_members,
 };
-use super::selection::{By, Selection};
-use super::terms::{NX_OR_XX, take_nx_or_xx, validate};
+use super::common::terms::{NX_OR_XX, take_nx_or_xx, validate};
 use crate::board::{Board, Conditions, Reach, Terms};
 use crate::error::{Error, Result, ScoreFault};
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::declaration::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
 use crate::score::Schema;
 use crate::zset::{Direction, Scratch};

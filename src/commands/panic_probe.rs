@@ -1,8 +1,8 @@
 //! A command that panics in the middle of a write. Only the test of what a panic does builds it.
 
-use super::parts::KEY;
+use super::common::syntax::KEY;
 use crate::board::Board;
-use crate::host::syntax::{Access, Command, Effect, Keys};
+use crate::host::declaration::{Access, Command, Effect, Keys};
 use crate::score::PackedBuf;
 use crate::zset::Entry;
 

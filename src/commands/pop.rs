@@ -1,9 +1,9 @@
 //! Taking members off either end, at once or as soon as there are some.
 
-use super::parts::{COUNT, END, ENDS, KEY, KEYS, NUMKEYS, TIMEOUT, parse_timeout};
+use super::common::syntax::{COUNT, END, ENDS, KEY, KEYS, NUMKEYS, TIMEOUT, parse_timeout};
 use crate::board::Reach;
 use crate::error::Result;
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::declaration::{Access, Command, Effect, Keys, Part};
 use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
 use crate::zset::Direction::{self, Ascending, Descending};
 

@@ -2,10 +2,10 @@
 
 use foldhash::{HashSet, HashSetExt};
 
-use super::parts::{KEY, READ_KEY, WITHSCORES};
+use super::common::syntax::{KEY, READ_KEY, WITHSCORES};
 use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::host::syntax::{Command, Effect, Part};
+use crate::host::declaration::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply, settings};
 use crate::limits;
 use crate::score::Text;

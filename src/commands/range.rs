@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
-use super::parts::{DESTINATION, KEY, MAX, MIN, READ_KEY, REV, SOURCE, START, STOP, WITHSCORES};
-use super::selection::{By, Selection, window};
+use super::common::selection::{By, Selection, window};
+use super::common::syntax::{
+    DESTINATION, KEY, MAX, MIN, READ_KEY, REV, SOURCE, START, STOP, WITHSCORES,
+};
 use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::declaration::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Opened, Reply};
 use crate::score::Schema;
 use crate::zset::Direction::{self, Ascending, Descending};

@@ -1,10 +1,10 @@
 //! Ranks of members and of scores, and the sizes of ranges.
 
-use super::order::{TIES, take_ties};
-use super::parts::{KEY, MAX, MEMBER, MIN, READ_KEY};
-use super::selection::{By, Selection};
+use super::common::order::{TIES, take_ties};
+use super::common::selection::{By, Selection};
+use super::common::syntax::{KEY, MAX, MEMBER, MIN, READ_KEY};
 use crate::error::Result;
-use crate::host::syntax::{Command, Effect, Part};
+use crate::host::declaration::{Command, Effect, Part};
 use crate::host::{Args, Db, Opened, Reply};
 use crate::score::{PackedBuf, require_prefix, require_whole};
 use crate::zset::{Direction, Entry, Scratch, Ties};

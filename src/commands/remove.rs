@@ -4,12 +4,12 @@ use std::ffi::CStr;
 
 use smallvec::SmallVec;
 
-use super::parts::{KEY, MAX, MEMBER, MIN, START, STOP};
-use super::selection::{By, Selection};
-use super::terms::UNIX_MILLISECONDS;
+use super::common::selection::{By, Selection};
+use super::common::syntax::{KEY, MAX, MEMBER, MIN, START, STOP};
+use super::common::terms::UNIX_MILLISECONDS;
 use crate::board::Terms;
 use crate::error::{Error, Result};
-use crate::host::syntax::{Access, Command, Effect, Keys};
+use crate::host::declaration::{Access, Command, Effect, Keys};
 use crate::host::{Args, Db, Opened, Replay, Reply};
 use crate::zset::{Direction, Member};
 

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::order::{FROM_THE_LOWEST, TIES, take_order};
-use super::parts::{KEY, MEMBER, READ_KEY, REV, SCORE_AND_MEMBER};
-use super::selection::window;
+use super::common::order::{FROM_THE_LOWEST, TIES, take_order};
+use super::common::selection::window;
+use super::common::syntax::{KEY, MEMBER, READ_KEY, REV, SCORE_AND_MEMBER};
 use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::host::syntax::{Command, Effect, Part};
+use crate::host::declaration::{Command, Effect, Part};
 use crate::host::{Args, Db, Opened, Reply};
 use crate::score::{PackedBuf, Schema, require_whole};
 use crate::zset::{Direction, Entry, Scratch, Ties};

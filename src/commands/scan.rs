@@ -1,8 +1,8 @@
 //! Walking a set a few members at a time.
 
-use super::parts::{COUNT, KEY, READ_KEY};
+use super::common::syntax::{COUNT, KEY, READ_KEY};
 use crate::error::{Error, Result};
-use crate::host::syntax::{Command, Effect, Part};
+use crate::host::declaration::{Command, Effect, Part};
 use crate::host::{Args, Db, Reply};
 use crate::pattern::Pattern;
 use crate::score::Schema;

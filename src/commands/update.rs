@@ -2,15 +2,15 @@
 
 use std::mem::take;
 
-use super::order::{FROM_THE_LOWEST, TIES, take_order};
-use super::parts::{DIMENSION, KEY, MEMBER, REV, dimension_index, take_dimension};
-use super::submission::Submission;
-use super::terms::{
+use super::common::order::{FROM_THE_LOWEST, TIES, take_order};
+use super::common::submission::Submission;
+use super::common::syntax::{DIMENSION, KEY, MEMBER, REV, dimension_index, take_dimension};
+use super::common::terms::{
     EXPIRATION, GT_OR_LT, MAXLEN, NX_OR_XX, UNIX_MILLISECONDS, take_term, validate,
 };
 use crate::board::{Change, Operation};
 use crate::error::{Error, Result};
-use crate::host::syntax::{Access, Command, Effect, Keys, Part};
+use crate::host::declaration::{Access, Command, Effect, Keys, Part};
 use crate::host::{Args, Db, Opened, Reply, clock};
 use crate::limits;
 use crate::score::Schema;

@@ -2,7 +2,7 @@
 #![deny(unsafe_code)]
 
 use crate::board::{Board, Deadlines};
-use crate::host::io::Io;
+use crate::host::value::stream::Io;
 use crate::host::{Arg, Strings};
 use crate::score::{Format, Schema, Text, Values};
 use crate::zset::{Direction, ZSet};

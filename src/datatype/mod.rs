@@ -13,10 +13,12 @@ use redis_module::raw::{
     RedisModuleTypeMethods,
 };
 
-use crate::host::defrag::Defrag;
-use crate::host::io::{Io, digest_sequence};
-use crate::host::value::{self, Borrowed};
-use crate::host::{Address, Arg, LoadError, Loader, timer};
+use crate::host::timer::agenda::Address;
+use crate::host::timer::alarm;
+use crate::host::value::defrag::Defrag;
+use crate::host::value::ownership::{self, Borrowed};
+use crate::host::value::stream::{Io, digest_sequence};
+use crate::host::{Arg, LoadError, Loader};
 
 /// TairZset's name, so that each opens the other's files.
 const NAME: &CStr = c"tairzset_";
@@ -38,7 +40,7 @@ pub fn register(loader: &Loader) -> Result<(), LoadError> {
         // SAFETY: the other fields are numbers and optional functions, for which zero is "none".
         ..unsafe { std::mem::zeroed() }
     };
-    value::register_type(loader, NAME, rdb::ENCODING, methods)
+    ownership::register_type(loader, NAME, rdb::ENCODING, methods)
 }
 
 unsafe extern "C" fn rdb_load(io: *mut RedisModuleIO, encoding: c_int) -> *mut c_void {
@@ -47,9 +49,9 @@ unsafe extern "C" fn rdb_load(io: *mut RedisModuleIO, encoding: c_int) -> *mut c
     match rdb::load(&mut io, encoding) {
         Ok(mut board) => {
             if let Some(address) = board.next_due().and_then(|_| io.address()) {
-                timer::schedule(&mut board, || address);
+                alarm::schedule(&mut board, || address);
             }
-            value::give(board)
+            ownership::give(board)
         }
         Err(fault) => {
             io.report_refusal(&fault.to_string());
@@ -88,7 +90,7 @@ unsafe extern "C" fn digest(digest: *mut RedisModuleDigest, value: *mut c_void) 
 
 unsafe extern "C" fn free(value: *mut c_void) {
     // SAFETY: the value is ours, and the server is done with it.
-    drop(unsafe { value::retire(value) });
+    drop(unsafe { ownership::retire(value) });
 }
 
 /// Counts as a native sorted set does, so that the same sizes are freed in the background and
@@ -106,8 +108,8 @@ unsafe extern "C" fn copy(
     // SAFETY: the value is ours and at rest.
     let mut board = unsafe { Borrowed::new(value) }.clone();
     // SAFETY: the name is that of this callback.
-    timer::schedule(&mut board, || Address::of_name(unsafe { Arg::new(to) }.bytes()));
-    value::give(board)
+    alarm::schedule(&mut board, || Address::of_name(unsafe { Arg::new(to) }.bytes()));
+    ownership::give(board)
 }
 
 /// Returns 1 if the server is to call again for this key.
@@ -117,7 +119,7 @@ unsafe extern "C" fn defrag(
     value: *mut *mut c_void,
 ) -> c_int {
     // SAFETY: the context is that of this callback, and the value is ours until we return.
-    let (mut defrag, mut board) = unsafe { (Defrag::new(ctx), value::take(*value)) };
+    let (mut defrag, mut board) = unsafe { (Defrag::new(ctx), ownership::take(*value)) };
     let mut cursor = defrag.cursor();
     let more = loop {
         match board.relocate(cursor, &mut defrag) {
@@ -126,6 +128,6 @@ unsafe extern "C" fn defrag(
         }
     };
     // SAFETY: this is where the server keeps the value, for us to update.
-    unsafe { *value = value::put_back(board) };
+    unsafe { *value = ownership::put_back(board) };
     more.into()
 }

@@ -1,52 +1,38 @@
 //! The server: safe wrappers around the module API.
 //!
+//! Its folders, each of which imports only from those below:
+//!
+//! | | |
+//! |---|---|
+//! | `request` | a command's way from its declaration to its reply |
+//! | `module` | loading, the settings and `INFO` |
+//! | `keyspace` | opening keys, and ending a write |
+//! | `value` | a board in the server's hands: counted, saved, defragmented |
+//! | `timer` | when which key is to be looked at |
+//! | `api` | the server's functions, strings, allocator and clock |
+//!
 //! Every call into the server is `unsafe`. Its reason is nearly always the same: the wrapper holds
 //! a pointer that the server handed to the running callback, and cannot outlive that callback.
 //! Functions that older servers lack are detected by their pointer, never by a version number.
 #![allow(unsafe_code)]
 
 #[macro_use]
-mod api;
+pub mod api;
 
-mod acl;
-mod agenda;
-mod allocator;
-mod announce;
-mod args;
-mod blocking;
-mod call;
-pub mod clock;
-mod cluster;
-pub mod command;
-mod counters;
-mod db;
-pub mod defrag;
-mod describe;
-pub mod expiry;
-pub mod info;
-mod input;
-pub mod io;
-mod load;
-mod native;
-mod output;
-mod pause;
-mod reply;
-pub mod role;
-pub mod settings;
-mod store;
-mod strings;
-pub mod syntax;
+pub mod keyspace;
+pub mod module;
+pub mod request;
 pub mod timer;
 pub mod value;
-mod words;
-mod write;
 
-pub use agenda::Address;
-pub use announce::Replay;
-pub use args::Args;
-pub use db::{Db, Opened};
-pub use input::Source;
-pub use load::{LoadError, Loader, load};
-pub use reply::Reply;
-pub use strings::{Arg, Strings};
-pub use write::WriteKey;
+pub use api::clock;
+pub use api::strings::{Arg, Strings};
+pub use keyspace::algebra_input::Source;
+pub use keyspace::announce::Replay;
+pub use keyspace::read::{Db, Opened};
+pub use keyspace::write::WriteKey;
+pub use module::load::{LoadError, Loader};
+pub use module::settings;
+pub use request::arguments::Args;
+pub use request::declaration;
+pub use request::reply::Reply;

@@ -6,7 +6,7 @@ use super::fault::Fault;
 use super::fields::{check_members, read_dims, read_unsigned};
 use super::run::{RunReader, RunWriter};
 use crate::board::{Board, Period};
-use crate::host::io::Io;
+use crate::host::value::stream::Io;
 use crate::limits;
 use crate::score::{Definition, Schema};
 use crate::zset::{Builder, Direction, ZSet};

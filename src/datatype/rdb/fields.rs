@@ -1,7 +1,7 @@
 //! Reads the numbers that both layouts have.
 
 use super::fault::Fault;
-use crate::host::io::Io;
+use crate::host::value::stream::Io;
 use crate::limits;
 
 pub fn read_unsigned(io: &mut Io) -> Result<u64, Fault> {

@@ -12,8 +12,8 @@ use fault::Fault;
 use fields::read_unsigned;
 
 use crate::board::Board;
-use crate::host::io::Io;
 use crate::host::settings;
+use crate::host::value::stream::Io;
 use crate::score::Schema;
 
 pub const ENCODING: i32 = 0;

@@ -3,7 +3,7 @@
 
 use super::fault::Fault;
 use super::fields::{check_members, read_dims};
-use crate::host::io::Io;
+use crate::host::value::stream::Io;
 use crate::score::{Dimension, PackedBuf};
 use crate::zset::{Builder, Direction, Entry, ZSet};
 

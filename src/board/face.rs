@@ -1,0 +1,125 @@
+//! The parts of a board, and reading them.
+
+use std::ops::Deref;
+
+use super::parts::deadlines::Deadlines;
+use super::parts::window::steps::Window;
+use crate::score::{Definition, Schema};
+use crate::zset::{Berth, ZSet};
+
+/// Any key, plain ones included.
+pub struct Board {
+    pub(super) set: ZSet,
+    /// A plain key without deadlines has none.
+    pub(super) extras: Option<Box<Extras>>,
+}
+
+#[derive(Default)]
+#[repr(C)]
+pub(super) struct Extras {
+    /// Where the set is while the board is a single pointer. It must come first.
+    pub berth: Berth,
+    pub definition: Option<Definition>,
+    /// Never empty.
+    pub deadlines: Option<Deadlines>,
+    /// Only with a definition, and never with deadlines.
+    pub window: Option<Box<Window>>,
+    pub ticket: Option<Ticket>,
+}
+
+/// Its owner's note of when a board is to be looked at. The board only carries it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ticket {
+    pub id: u64,
+    pub due: i64,
+}
+
+impl Board {
+    /// The scores of `set` must be packed by `schema`.
+    pub fn new(set: ZSet, schema: Schema) -> Self {
+        let extras = |definition: &Definition| {
+            Box::new(Extras { definition: Some(definition.clone()), ..Extras::default() })
+        };
+        Self { set, extras: schema.0.map(extras) }
+    }
+
+    pub fn plain(dims: usize) -> Self {
+        Self::new(ZSet::new(dims), Schema::PLAIN)
+    }
+
+    #[inline(always)]
+    pub fn schema(&self) -> Schema<'_> {
+        Schema(self.extras.as_ref().and_then(|extras| extras.definition.as_ref()))
+    }
+
+    #[inline]
+    pub fn deadlines(&self) -> Option<&Deadlines> {
+        self.extras.as_ref()?.deadlines.as_ref()
+    }
+
+    #[inline]
+    pub fn window(&self) -> Option<&Window> {
+        self.extras.as_ref()?.window.as_deref()
+    }
+
+    #[inline]
+    pub fn deadline(&self, member: &[u8]) -> Option<i64> {
+        self.deadlines()?.get(member)
+    }
+
+    /// How many members have a deadline.
+    #[inline]
+    pub fn expiring(&self) -> usize {
+        self.deadlines().map_or(0, |deadlines| deadlines.set().len())
+    }
+
+    /// Whether it is no more than a set, which TairZset's layout can hold.
+    #[inline]
+    pub fn is_bare(&self) -> bool {
+        self.schema().0.is_none() && self.deadlines().is_none()
+    }
+
+    /// Whether its key is to be deleted. One with a definition stays when it is empty.
+    #[inline]
+    pub fn is_gone(&self) -> bool {
+        self.set.is_empty() && self.schema().0.is_none()
+    }
+
+    #[inline]
+    pub fn ticket(&self) -> Option<Ticket> {
+        self.extras.as_ref()?.ticket
+    }
+
+    pub fn set_ticket(&mut self, ticket: Option<Ticket>) {
+        self.extras.get_or_insert_default().ticket = ticket;
+        self.drop_idle_extras();
+    }
+
+    pub(super) fn drop_idle_extras(&mut self) {
+        if self.is_bare() && self.ticket().is_none() {
+            self.extras = None;
+        }
+    }
+}
+
+impl Deref for Board {
+    type Target = ZSet;
+
+    #[inline(always)]
+    fn deref(&self) -> &ZSet {
+        &self.set
+    }
+}
+
+/// A copy is another key's, and so has no ticket.
+impl Clone for Board {
+    fn clone(&self) -> Self {
+        let clone = |extras: &Extras| Extras {
+            definition: extras.definition.clone(),
+            deadlines: extras.deadlines.clone(),
+            window: extras.window.clone(),
+            ..Extras::default()
+        };
+        Self { set: self.set.clone(), extras: self.extras.as_deref().map(clone).map(Box::new) }
+    }
+}

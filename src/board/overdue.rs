@@ -1,0 +1,179 @@
+//! What time does to a board: members expire, and steps leave the window.
+
+use super::face::{Board, Extras};
+use super::names::Names;
+use super::parts::window::slide::Slide;
+use super::update::Terms;
+use crate::score::{Schema, ScoreBound};
+use crate::zset::{Direction, Member};
+
+/// How many members one call of `lapse_some` takes on, which is some microseconds of work.
+const BATCH: usize = 32;
+
+/// What has happened to some members.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lapse {
+    Expired,
+    /// They have lost the steps that start before this time.
+    Slid(i64),
+}
+
+/// The members that the outcome of a write depends on.
+pub enum Reach<'a> {
+    /// Those that it names, and all that its cap would count.
+    Named(Vec<&'a [u8]>, Terms),
+    /// So many from one end of the key, or of a range of scores.
+    Run {
+        direction: Direction,
+        count: usize,
+        scores: Option<Box<[ScoreBound; 2]>>,
+    },
+    All,
+}
+
+impl Reach<'_> {
+    pub fn end(direction: Direction, count: usize) -> Self {
+        Self::Run { direction, count, scores: None }
+    }
+}
+
+impl Board {
+    /// When there is next something to do.
+    #[inline]
+    pub fn next_due(&self) -> Option<i64> {
+        match self.window() {
+            Some(window) => window.next_due(),
+            None => Some(self.deadlines()?.first()),
+        }
+    }
+
+    /// What is to happen at `now`, if anything.
+    pub fn due(&self, now: i64) -> Option<Lapse> {
+        self.next_due().filter(|&due| due <= now)?;
+        let start = self.window().map(|window| window.period.window_start(now));
+        Some(start.map_or(Lapse::Expired, Lapse::Slid))
+    }
+
+    /// Does some of what is due, a whole member at a time, and gives each to `done`. Returns false
+    /// if nothing was due.
+    pub fn lapse_some(&mut self, now: i64, done: impl FnMut(&[u8])) -> bool {
+        self.lapse_up_to(BATCH, now, done)
+    }
+
+    /// Does as much of what is due as it takes for a write to end as if all had been done.
+    pub fn catch_up(&mut self, reach: Reach, now: i64, mut done: impl FnMut(&[u8])) {
+        match reach {
+            Reach::Named(mut members, Terms { conditions, most, .. }) => {
+                members.sort_unstable();
+                members.dedup();
+                self.lapse_members(members.iter().copied(), now, &mut done);
+                let Some(most) = most else { return };
+                let is_new =
+                    |name: &&&[u8]| conditions.allow_any(false) && self.find(name).is_none();
+                let room = most.saturating_sub(members.iter().filter(is_new).count());
+                while self.len() > room
+                    && self.lapse_up_to(BATCH.min(self.len() - room), now, &mut done)
+                {
+                }
+            }
+            Reach::Run { direction, count, scores }
+                if self.window().is_none()
+                    || scores.is_none()
+                        && direction == Direction::Descending
+                        && self.only_falls() =>
+            {
+                // Those that are left alone stay ahead of all that have not been looked at.
+                let mut settled = 0;
+                while self.due(now).is_some() {
+                    let within = scores
+                        .as_deref()
+                        .map_or(0..self.len(), |[min, max]| self.ranks_by_score(min, max));
+                    let end = count.min(within.len()).min(settled + BATCH);
+                    if settled >= end {
+                        break;
+                    }
+                    let ranks = direction.ranks(settled..end, within.len());
+                    let names =
+                        Names::of(self, within.start + ranks.start..within.start + ranks.end);
+                    settled = end;
+                    self.lapse_members((0..names.len()).map(|at| names.get(at)), now, |member| {
+                        settled -= 1;
+                        done(member);
+                    });
+                }
+            }
+            Reach::Run { .. } | Reach::All => while self.lapse_some(now, &mut done) {},
+        }
+    }
+
+    /// Whether no member of a window can rise when a step leaves.
+    fn only_falls(&self) -> bool {
+        self.window().is_some_and(|window| window.setbacks.0.is_empty())
+            && (0..self.dims()).all(|index| !self.schema().kind(index).is_lower)
+    }
+
+    fn lapse_up_to(&mut self, most: usize, now: i64, mut done: impl FnMut(&[u8])) -> bool {
+        match self.due(now) {
+            None => return false,
+            Some(Lapse::Slid(time)) => self.slide(time, |slide| slide.some(BATCH, done)),
+            Some(Lapse::Expired) => {
+                let deadlines = self.extras.as_mut().and_then(|extras| extras.deadlines.as_mut());
+                let names = deadlines.expect("a deadline is due").take_due(now, most);
+                let members = names.members();
+                members.iter().for_each(|member| done(member.bytes));
+                self.remove_all(&members);
+            }
+        }
+        true
+    }
+
+    /// Like `lapse_some`, for all that is due to these members.
+    fn lapse_members<'a>(
+        &mut self,
+        members: impl Iterator<Item = &'a [u8]>,
+        now: i64,
+        mut done: impl FnMut(&[u8]),
+    ) {
+        match self.due(now) {
+            None => {}
+            Some(Lapse::Slid(time)) => self.slide_members(members, time, done),
+            Some(Lapse::Expired) => {
+                let is_due = |member: &&[u8]| self.deadline(member).is_some_and(|time| time <= now);
+                let members = distinct(members.filter(is_due));
+                members.iter().for_each(|member| done(member.bytes));
+                self.remove_all(&members);
+            }
+        }
+    }
+
+    /// Takes the steps that start before `time` out of the members' totals, whatever the clock
+    /// says. `slid` gets each member that had any.
+    pub fn slide_members<'a>(
+        &mut self,
+        members: impl Iterator<Item = &'a [u8]>,
+        time: i64,
+        mut slid: impl FnMut(&[u8]),
+    ) {
+        for batch in distinct(members).chunks(BATCH) {
+            self.slide(time, |slide| slide.members(batch, &mut slid));
+        }
+    }
+
+    fn slide(&mut self, time: i64, work: impl FnOnce(Slide)) {
+        if let Some(Extras { window: Some(window), definition, .. }) = self.extras.as_deref_mut() {
+            work(Slide {
+                window,
+                totals: &mut self.set,
+                schema: Schema(definition.as_ref()),
+                time,
+            });
+        }
+    }
+}
+
+fn distinct<'a>(members: impl Iterator<Item = &'a [u8]>) -> Vec<Member<'a>> {
+    let mut members = Vec::from_iter(members);
+    members.sort_unstable();
+    members.dedup();
+    members.into_iter().map(Member::new).collect()
+}

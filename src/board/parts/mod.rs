@@ -1,0 +1,4 @@
+//! What a board may have beside its set.
+
+pub mod deadlines;
+pub mod window;

@@ -1,0 +1,76 @@
+//! Tells everyone of a write. A command that changes nothing never gets here.
+
+use std::ffi::CStr;
+
+use redis_module::raw;
+
+use super::read::Db;
+use crate::host::api::strings::Arg;
+use crate::host::api::strings::Strings;
+
+/// What replicas and the AOF get.
+#[derive(Clone, Copy)]
+pub enum Replay<'a> {
+    /// The command as it came.
+    Verbatim,
+    /// This command, with the first key and then these arguments.
+    As(&'static CStr, &'a Strings),
+    /// Likewise, once for each list of arguments.
+    Each(&'static CStr, &'a [Strings]),
+}
+
+/// What a write did to one key.
+#[derive(Clone, Copy)]
+pub(in crate::host) struct Change<'a> {
+    pub name: Arg<'a>,
+    pub event: Option<&'a CStr>,
+    pub deleted: bool,
+    /// The key was there but empty. The server wakes waiters only for a key that it creates.
+    pub filled: bool,
+}
+
+impl Db {
+    /// Tells watchers, tracking clients, waiters, replicas and subscribers. The keys must be closed,
+    /// since other modules may react to the events.
+    pub(in crate::host) fn announce<const KEYS: usize>(
+        &self,
+        changes: &[Change; KEYS],
+        replay: Replay,
+    ) {
+        // SAFETY: the context and the strings are live, and the format matches its arguments.
+        unsafe {
+            for change in changes {
+                api!(RedisModule_SignalModifiedKey)(self.ctx, change.name.raw());
+                if change.filled {
+                    api!(RedisModule_SignalKeyAsReady)(self.ctx, change.name.raw());
+                }
+            }
+            let replicate = |command: &CStr, strings: &Strings| {
+                api!(RedisModule_Replicate)(
+                    self.ctx,
+                    command.as_ptr(),
+                    Strings::AFTER_KEY,
+                    changes[0].name.raw(),
+                    strings.raw().as_ptr(),
+                    strings.raw().len(),
+                );
+            };
+            match replay {
+                Replay::Verbatim => _ = api!(RedisModule_ReplicateVerbatim)(self.ctx),
+                Replay::As(command, strings) => replicate(command, strings),
+                Replay::Each(command, lists) => {
+                    lists.iter().for_each(|one| replicate(command, one))
+                }
+            }
+            let notify = api!(RedisModule_NotifyKeyspaceEvent);
+            for &Change { name, event, deleted, .. } in changes {
+                if let Some(event) = event {
+                    notify(self.ctx, raw::REDISMODULE_NOTIFY_ZSET, event.as_ptr(), name.raw());
+                }
+                if deleted {
+                    notify(self.ctx, raw::REDISMODULE_NOTIFY_GENERIC, c"del".as_ptr(), name.raw());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Loading, the settings and `INFO`.
+
+pub mod info;
+pub mod load;
+pub mod settings;

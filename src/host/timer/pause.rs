@@ -1,0 +1,77 @@
+//! Holds waiting clients back while writes are paused, and wakes them afterwards.
+//!
+//! The server has no event for the end of a pause, so the timer looks for it.
+
+use std::collections::BTreeMap;
+use std::ffi::c_int;
+use std::mem::take;
+use std::sync::{Mutex, MutexGuard};
+
+use super::alarm;
+use crate::host::api::clock;
+use crate::host::api::strings::Arg;
+use crate::host::api::strings::Strings;
+use crate::host::keyspace::read::Db;
+
+pub(in crate::host) const POLL_MILLISECONDS: i64 = 5;
+
+/// Each database's number and key whose waiters are to be woken, and its turn.
+type Held = BTreeMap<(c_int, Vec<u8>), usize>;
+
+fn held() -> MutexGuard<'static, Held> {
+    static HELD: Mutex<Held> = Mutex::new(Held::new());
+    HELD.lock().expect("a panic ends the process")
+}
+
+fn place(db: &Db, key: Arg) -> (c_int, Vec<u8>) {
+    (db.selected(), key.bytes().to_vec())
+}
+
+pub(in crate::host) fn is_paused() -> bool {
+    // SAFETY: the call has no precondition.
+    unsafe { api!(RedisModule_AvoidReplicaTraffic)() != 0 }
+}
+
+/// Whether the key has waiters that are yet to be woken after a pause.
+pub(in crate::host) fn holds(db: &Db, key: Arg) -> bool {
+    let held = held();
+    !held.is_empty() && held.contains_key(&place(db, key))
+}
+
+/// Whether a client that the key woke must go on waiting. It is then woken again later.
+pub(in crate::host) fn hold_back(db: &Db, key: Arg) -> bool {
+    // A pause may end between two waiters, and the second must not pass the first.
+    if holds(db, key) {
+        return true;
+    }
+    if !is_paused() {
+        return false;
+    }
+    let turn = held().len();
+    held().insert(place(db, key), turn);
+    alarm::ring_by(clock::now() + POLL_MILLISECONDS);
+    true
+}
+
+/// Wakes the waiters of these keys once the running command ends, without waiting for the timer.
+pub(in crate::host) fn release(db: &Db, keys: &[Arg]) {
+    for &key in keys {
+        held().remove(&place(db, key));
+        // SAFETY: the context and the string are live.
+        unsafe { api!(RedisModule_SignalKeyAsReady)(db.ctx, key.raw()) };
+    }
+}
+
+/// Wakes all who were held back, if the pause is over. Returns whether any are still held.
+pub(in crate::host) fn wake_held(db: &mut Db) -> bool {
+    if is_paused() {
+        return !held().is_empty();
+    }
+    let mut keys = Vec::from_iter(take(&mut *held()));
+    keys.sort_by_key(|&(_, turn)| turn);
+    for ((database, key), _) in keys {
+        db.select(database);
+        release(db, Strings::of(&[&key]).args());
+    }
+    false
+}
