@@ -32,9 +32,9 @@ pub unsafe extern "C" fn RedisModule_OnLoad(
     let register = |loader: &host::Loader| {
         host::settings::register(loader)?;
         datatype::register(loader)?;
-        host::request::dispatch::register(loader, commands::ALL)?;
+        host::request::dispatch::register(loader, commands::FAMILIES)?;
         host::api::role::register(loader);
-        host::timer::alarm::register(loader, host::keyspace::overdue::ring);
+        host::timer::alarm::register(loader, host::keyspace::overdue::WORKER);
         host::module::info::register(loader)
     };
     // SAFETY: the caller's contract is that of `load`.

@@ -5,13 +5,16 @@ use super::common::syntax::{KEY, MEMBER, SCORE_AND_MEMBER};
 use super::common::terms::{EXPIRATION, GT_OR_LT, MAXLEN, NX_OR_XX, take_term, validate};
 use crate::board::{Board, Change, Operation, Terms};
 use crate::error::{Error, Result, ScoreFault};
-use crate::host::declaration::{Access, Command, Effect, Keys, Part};
-use crate::host::{Arg, Args, Db, Opened, Replay, Reply, Strings};
+use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
+use crate::host::{Arg, Args, Db, Family, Opened, Replay, Reply, Strings, family};
 use crate::score::{PackedBuf, Schema, Values, require_whole};
 use crate::zset::{Member, Writes};
 
-pub const ADD: Command = Command {
+pub const COMMANDS: Family = family![ADD, INCRBY];
+
+const ADD: Command = Command {
     name: "exzadd",
+    since: c"0.1.0",
     arity: -4,
     effect: Effect::Grow,
     fast: true,
@@ -22,8 +25,8 @@ pub const ADD: Command = Command {
         KEY,
         NX_OR_XX,
         GT_OR_LT,
-        Part::flag("CH"),
-        Part::flag("INCR"),
+        Syntax::flag("CH"),
+        Syntax::flag("INCR"),
         MAXLEN,
         EXPIRATION,
         SCORE_AND_MEMBER.repeated(),
@@ -111,15 +114,16 @@ fn parse_pairs(pairs: &[[Arg; 2]], schema: Schema, writes: &mut Writes) -> Resul
     Ok(dims.unwrap_or_default())
 }
 
-pub const INCRBY: Command = Command {
+const INCRBY: Command = Command {
     name: "exzincrby",
+    since: c"0.1.0",
     arity: 4,
     effect: Effect::Grow,
     fast: true,
     keys: &[Keys::At(1, Access::ReadUpdate)],
     summary: c"Adds to a member's score, dimension by dimension.",
     complexity: c"O(log N)",
-    syntax: &[KEY, Part::text("increment"), MEMBER],
+    syntax: &[KEY, Syntax::text("increment"), MEMBER],
     handler: |args, db, reply| {
         let (name, increment, member) =
             (args.key()?, args.bytes("increment")?, args.take(1, "member")?[0]);

@@ -7,21 +7,25 @@ use super::common::syntax::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS,
 use crate::board::algebra::{self, Aggregate, Input, Weighted};
 use crate::board::{Board, Reach};
 use crate::error::{Error, Result};
-use crate::host::declaration::{Access, Command, Effect, Keys, Part};
-use crate::host::{Args, Db, Reply};
+use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
+use crate::host::{Args, Db, Family, Reply, family};
 use crate::score::{Schema, Weight};
 use crate::zset::{Direction, ZSet};
 
-const WEIGHTS: Part = Part::double("weight").repeated().after("WEIGHTS").optional();
-const AGGREGATE: Part = Part::one_of(
+pub const COMMANDS: Family =
+    family![UNION, UNIONSTORE, INTER, INTERSTORE, DIFF, DIFFSTORE, INTERCARD];
+
+const WEIGHTS: Syntax = Syntax::double("weight").repeated().after("WEIGHTS").optional();
+const AGGREGATE: Syntax = Syntax::one_of(
     "aggregate",
-    &[Part::word("SUM"), Part::word("MIN"), Part::word("MAX"), Part::word("COUNT")],
+    &[Syntax::word("SUM"), Syntax::word("MIN"), Syntax::word("MAX"), Syntax::word("COUNT")],
 )
 .after("AGGREGATE")
 .optional();
 
-pub const UNION: Command = Command {
+const UNION: Command = Command {
     name: "exzunion",
+    since: c"0.1.0",
     arity: -3,
     effect: Effect::Read,
     fast: false,
@@ -32,7 +36,7 @@ pub const UNION: Command = Command {
     handler: |args, db, reply| show(Operation::Union, args, db, reply),
 };
 
-pub const UNIONSTORE: Command = Command {
+const UNIONSTORE: Command = Command {
     name: "exzunionstore",
     arity: -4,
     effect: Effect::Grow,
@@ -43,7 +47,7 @@ pub const UNIONSTORE: Command = Command {
     ..UNION
 };
 
-pub const INTER: Command = Command {
+const INTER: Command = Command {
     name: "exzinter",
     summary: c"Returns the intersection of several keys.",
     complexity: c"O(N K + M log M) for N members in the smallest of K inputs and M in the result",
@@ -51,7 +55,7 @@ pub const INTER: Command = Command {
     ..UNION
 };
 
-pub const INTERSTORE: Command = Command {
+const INTERSTORE: Command = Command {
     name: "exzinterstore",
     summary: c"Stores the intersection of several keys.",
     complexity: INTER.complexity,
@@ -59,7 +63,7 @@ pub const INTERSTORE: Command = Command {
     ..UNIONSTORE
 };
 
-pub const DIFF: Command = Command {
+const DIFF: Command = Command {
     name: "exzdiff",
     summary: c"Returns the members of the first key that no other has.",
     complexity: c"O(N log N) for N members in the inputs",
@@ -68,7 +72,7 @@ pub const DIFF: Command = Command {
     ..UNION
 };
 
-pub const DIFFSTORE: Command = Command {
+const DIFFSTORE: Command = Command {
     name: "exzdiffstore",
     summary: c"Stores the members of the first key that no other has.",
     complexity: DIFF.complexity,
@@ -105,11 +109,11 @@ fn store(
     Ok(())
 }
 
-pub const INTERCARD: Command = Command {
+const INTERCARD: Command = Command {
     name: "exzintercard",
     summary: c"Returns the number of members in the intersection of several keys.",
     complexity: c"O(N K) for N members in the smallest of K inputs",
-    syntax: &[NUMKEYS, KEYS, Part::integer("limit").after("LIMIT").optional()],
+    syntax: &[NUMKEYS, KEYS, Syntax::integer("limit").after("LIMIT").optional()],
     handler: intersection_size,
     ..UNION
 };

@@ -5,12 +5,15 @@ use super::common::syntax::{KEY, READ_KEY};
 use super::common::terms::{SECONDS, UNIX_MILLISECONDS};
 use crate::board::{Board, Period, Reach};
 use crate::error::{Error, Result};
-use crate::host::declaration::{Access, Command, Effect, Keys, Part};
-use crate::host::{Args, Db, Replay, Reply, Strings};
+use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
+use crate::host::{Args, Db, Family, Replay, Reply, Strings, family};
 use crate::score::Definition;
 
-pub const CREATE: Command = Command {
+pub const COMMANDS: Family = family![CREATE, INFO];
+
+const CREATE: Command = Command {
     name: "exzcreate",
+    since: c"0.2.0",
     arity: -4,
     effect: Effect::Grow,
     fast: false,
@@ -19,12 +22,15 @@ pub const CREATE: Command = Command {
     complexity: c"O(1), or O(N log N) to convert a key",
     syntax: &[
         KEY,
-        Part::group("convert", &[Part::word("CONVERT"), UNIX_MILLISECONDS.after("AT").optional()])
-            .optional(),
-        Part::group("window", &[SECONDS.after("WINDOW"), SECONDS.after("STEP")]).optional(),
-        Part::group(
+        Syntax::group(
+            "convert",
+            &[Syntax::word("CONVERT"), UNIX_MILLISECONDS.after("AT").optional()],
+        )
+        .optional(),
+        Syntax::group("window", &[SECONDS.after("WINDOW"), SECONDS.after("STEP")]).optional(),
+        Syntax::group(
             "dimension",
-            &[Part::text("name").after("DIM"), Part::flag("INT"), Part::flag("LOWER")],
+            &[Syntax::text("name").after("DIM"), Syntax::flag("INT"), Syntax::flag("LOWER")],
         )
         .repeated(),
     ],
@@ -104,8 +110,9 @@ fn create(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub const INFO: Command = Command {
+const INFO: Command = Command {
     name: "exzinfo",
+    since: c"0.2.0",
     arity: 2,
     effect: Effect::Read,
     fast: true,

@@ -6,9 +6,12 @@ use super::common::terms::{
 };
 use crate::board::{Conditions, Terms};
 use crate::error::{Error, Result};
-use crate::host::declaration::{Access, Command, Effect, Keys, Part};
-use crate::host::{Arg, Args, Db, Replay, Reply, Strings, clock};
+use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
+use crate::host::{Arg, Args, Db, Family, Replay, Reply, Strings, clock, family};
 use crate::zset::Member;
+
+pub const COMMANDS: Family =
+    family![EXPIRE, PEXPIRE, EXPIREAT, PEXPIREAT, PERSIST, TTL, PTTL, EXPIRETIME, PEXPIRETIME];
 
 const ABSENT: i64 = -2;
 const NO_DEADLINE: i64 = -1;
@@ -16,14 +19,15 @@ const HELD_BACK: i64 = 0;
 const DONE: i64 = 1;
 const REMOVED: i64 = 2;
 
-const CONDITION: Part = Part::one_of(
+const CONDITION: Syntax = Syntax::one_of(
     "condition",
-    &[Part::word("NX"), Part::word("XX"), Part::word("GT"), Part::word("LT")],
+    &[Syntax::word("NX"), Syntax::word("XX"), Syntax::word("GT"), Syntax::word("LT")],
 )
 .optional();
 
-pub const EXPIRE: Command = Command {
+const EXPIRE: Command = Command {
     name: "exzexpire",
+    since: c"0.2.0",
     arity: -6,
     // As with `HEXPIRE`, a full server takes it: it is a way to make room.
     effect: Effect::Shrink,
@@ -35,7 +39,7 @@ pub const EXPIRE: Command = Command {
     handler: |args, db, reply| expire(Scale::EX, args, db, reply),
 };
 
-pub const PEXPIRE: Command = Command {
+const PEXPIRE: Command = Command {
     name: "exzpexpire",
     summary: c"Sets the deadline of members, in milliseconds from now.",
     syntax: &[KEY, MILLISECONDS, CONDITION, MEMBERS],
@@ -43,7 +47,7 @@ pub const PEXPIRE: Command = Command {
     ..EXPIRE
 };
 
-pub const EXPIREAT: Command = Command {
+const EXPIREAT: Command = Command {
     name: "exzexpireat",
     summary: c"Sets the deadline of members, in Unix seconds.",
     syntax: &[KEY, UNIX_SECONDS, CONDITION, MEMBERS],
@@ -51,7 +55,7 @@ pub const EXPIREAT: Command = Command {
     ..EXPIRE
 };
 
-pub const PEXPIREAT: Command = Command {
+const PEXPIREAT: Command = Command {
     name: "exzpexpireat",
     summary: c"Sets the deadline of members, in Unix milliseconds.",
     syntax: &[KEY, UNIX_MILLISECONDS, CONDITION, MEMBERS],
@@ -110,7 +114,7 @@ fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Resu
     Ok(())
 }
 
-pub const PERSIST: Command = Command {
+const PERSIST: Command = Command {
     name: "exzpersist",
     arity: -5,
     summary: c"Drops the deadline of members.",
@@ -140,8 +144,9 @@ fn persist(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub const TTL: Command = Command {
+const TTL: Command = Command {
     name: "exzttl",
+    since: c"0.2.0",
     arity: -5,
     effect: Effect::Sample,
     fast: true,
@@ -152,14 +157,14 @@ pub const TTL: Command = Command {
     handler: |args, db, reply| deadlines(Scale::EX, args, db, reply),
 };
 
-pub const PTTL: Command = Command {
+const PTTL: Command = Command {
     name: "exzpttl",
     summary: c"Returns the milliseconds until the deadline of members.",
     handler: |args, db, reply| deadlines(Scale::PX, args, db, reply),
     ..TTL
 };
 
-pub const EXPIRETIME: Command = Command {
+const EXPIRETIME: Command = Command {
     name: "exzexpiretime",
     effect: Effect::Read,
     summary: c"Returns the deadline of members, in Unix seconds.",
@@ -167,7 +172,7 @@ pub const EXPIRETIME: Command = Command {
     ..TTL
 };
 
-pub const PEXPIRETIME: Command = Command {
+const PEXPIRETIME: Command = Command {
     name: "exzpexpiretime",
     summary: c"Returns the deadline of members, in Unix milliseconds.",
     handler: |args, db, reply| deadlines(Scale::PXAT, args, db, reply),

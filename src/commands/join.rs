@@ -5,13 +5,16 @@ use super::common::syntax::{DESTINATION, KEYS, NUMKEYS, STORE_FROM_COUNTED_KEYS}
 use crate::board::{Board, Reach, algebra};
 use crate::error::{Error, Result};
 use crate::host::declaration::{Command, Effect};
-use crate::host::{Arg, Args, Db, Reply};
+use crate::host::{Arg, Args, Db, Family, Reply, family};
 use crate::limits;
 use crate::score::Schema;
 use crate::zset::ZSet;
 
-pub const JOIN: Command = Command {
+pub const COMMANDS: Family = family![JOIN];
+
+const JOIN: Command = Command {
     name: "exzjoin",
+    since: c"0.1.0",
     arity: -4,
     effect: Effect::Grow,
     fast: false,

@@ -3,12 +3,15 @@
 use super::common::syntax::{DIMENSION, KEY, MEMBER, READ_KEY, dimension_index, take_dimension};
 use crate::error::Result;
 use crate::host::declaration::{Access, Command, Effect, Keys};
-use crate::host::{Args, Db, Opened, Reply};
+use crate::host::{Args, Db, Family, Opened, Reply, family};
 use crate::limits;
 use crate::zset::Scratch;
 
-pub const CARD: Command = Command {
+pub const COMMANDS: Family = family![CARD, SCORE, MSCORE];
+
+const CARD: Command = Command {
     name: "exzcard",
+    since: c"0.1.0",
     arity: 2,
     effect: Effect::Read,
     fast: true,
@@ -22,8 +25,9 @@ pub const CARD: Command = Command {
     },
 };
 
-pub const SCORE: Command = Command {
+const SCORE: Command = Command {
     name: "exzscore",
+    since: c"0.1.0",
     arity: -3,
     effect: Effect::Read,
     fast: true,
@@ -57,8 +61,9 @@ fn score(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub const MSCORE: Command = Command {
+const MSCORE: Command = Command {
     name: "exzmscore",
+    since: c"0.1.0",
     arity: -3,
     effect: Effect::Read,
     fast: true,

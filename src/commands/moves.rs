@@ -9,13 +9,16 @@ use super::common::syntax::{
 use super::common::terms::{NX_OR_XX, take_nx_or_xx, validate};
 use crate::board::{Board, Conditions, Reach, Terms};
 use crate::error::{Error, Result, ScoreFault};
-use crate::host::declaration::{Access, Command, Effect, Keys, Part};
-use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
+use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
+use crate::host::{Arg, Args, Db, Family, Replay, Reply, Strings, family};
 use crate::score::Schema;
 use crate::zset::{Direction, Scratch};
 
-pub const MOVE: Command = Command {
+pub const COMMANDS: Family = family![MOVE, BMOVE, MOVEMEMBER];
+
+const MOVE: Command = Command {
     name: "exzmove",
+    since: c"0.2.0",
     arity: -4,
     effect: Effect::Grow,
     fast: false,
@@ -25,12 +28,12 @@ pub const MOVE: Command = Command {
     syntax: &[
         SOURCE,
         DESTINATION,
-        Part::one_of(
+        Syntax::one_of(
             "where",
             &[
-                Part::word("MIN"),
-                Part::word("MAX"),
-                Part::group("range", &[MIN, MAX]).after("BYSCORE"),
+                Syntax::word("MIN"),
+                Syntax::word("MAX"),
+                Syntax::group("range", &[MIN, MAX]).after("BYSCORE"),
             ],
         ),
         COUNT,
@@ -50,7 +53,7 @@ pub const MOVE: Command = Command {
     },
 };
 
-pub const BMOVE: Command = Command {
+const BMOVE: Command = Command {
     name: "exbzmove",
     arity: -5,
     effect: Effect::GrowOrWait,
@@ -88,7 +91,7 @@ fn count(args: &mut Args, default: usize) -> Result<usize> {
     args.end().map(|()| count)
 }
 
-pub const MOVEMEMBER: Command = Command {
+const MOVEMEMBER: Command = Command {
     name: "exzmovemember",
     arity: -6,
     fast: true,

@@ -3,11 +3,15 @@
 use super::common::syntax::KEY;
 use crate::board::Board;
 use crate::host::declaration::{Access, Command, Effect, Keys};
+use crate::host::{Family, family};
 use crate::score::PackedBuf;
 use crate::zset::Entry;
 
-pub const PANIC: Command = Command {
+pub const COMMANDS: Family = family![PANIC];
+
+const PANIC: Command = Command {
     name: "exzpanic",
+    since: c"0.1.0",
     arity: 2,
     effect: Effect::Grow,
     fast: false,

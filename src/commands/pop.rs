@@ -3,23 +3,26 @@
 use super::common::syntax::{COUNT, END, ENDS, KEY, KEYS, NUMKEYS, TIMEOUT, parse_timeout};
 use crate::board::Reach;
 use crate::error::Result;
-use crate::host::declaration::{Access, Command, Effect, Keys, Part};
-use crate::host::{Arg, Args, Db, Replay, Reply, Strings};
+use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
+use crate::host::{Arg, Args, Db, Family, Replay, Reply, Strings, family};
 use crate::zset::Direction::{self, Ascending, Descending};
 
-pub const POPMIN: Command = Command {
+pub const COMMANDS: Family = family![POPMIN, POPMAX, MPOP, BPOPMIN, BPOPMAX, BMPOP];
+
+const POPMIN: Command = Command {
     name: "exzpopmin",
+    since: c"0.1.0",
     arity: -2,
     effect: Effect::Shrink,
     fast: true,
     keys: &[Keys::At(1, Access::ReadDelete)],
     summary: c"Removes and returns the members with the lowest scores.",
     complexity: c"O(log N + M) for M members popped",
-    syntax: &[KEY, Part::integer("count").optional()],
+    syntax: &[KEY, Syntax::integer("count").optional()],
     handler: |args, db, reply| pop(Ascending, args, db, reply),
 };
 
-pub const POPMAX: Command = Command {
+const POPMAX: Command = Command {
     name: "exzpopmax",
     summary: c"Removes and returns the members with the highest scores.",
     handler: |args, db, reply| pop(Descending, args, db, reply),
@@ -36,7 +39,7 @@ fn pop(direction: Direction, args: &mut Args, db: &mut Db, reply: &mut Reply) ->
     Ok(())
 }
 
-pub const MPOP: Command = Command {
+const MPOP: Command = Command {
     name: "exzmpop",
     arity: -4,
     fast: false,
@@ -54,8 +57,9 @@ pub const MPOP: Command = Command {
     ..POPMIN
 };
 
-pub const BPOPMIN: Command = Command {
+const BPOPMIN: Command = Command {
     name: "exbzpopmin",
+    since: c"0.1.0",
     arity: -3,
     effect: Effect::ShrinkOrWait,
     fast: true,
@@ -67,7 +71,7 @@ pub const BPOPMIN: Command = Command {
     handler: |args, db, reply| blocking_pop(Ascending, args, db, reply),
 };
 
-pub const BPOPMAX: Command = Command {
+const BPOPMAX: Command = Command {
     name: "exbzpopmax",
     summary:
         c"Removes and returns the highest member of the first key that has any, or waits for one.",
@@ -86,7 +90,7 @@ fn blocking_pop(
         .try_keys_or_wait(keys, timeout, db, reply)
 }
 
-pub const BMPOP: Command = Command {
+const BMPOP: Command = Command {
     name: "exbzmpop",
     arity: -5,
     effect: Effect::ShrinkOrWait,

@@ -5,21 +5,24 @@ use foldhash::{HashSet, HashSetExt};
 use super::common::syntax::{KEY, READ_KEY, WITHSCORES};
 use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::host::declaration::{Command, Effect, Part};
-use crate::host::{Args, Db, Reply, settings};
+use crate::host::declaration::{Command, Effect, Syntax};
+use crate::host::{Args, Db, Family, Reply, family, settings};
 use crate::limits;
 use crate::score::Text;
 use crate::zset::{Direction, Scratch};
 
-pub const RANDMEMBER: Command = Command {
+pub const COMMANDS: Family = family![RANDMEMBER];
+
+const RANDMEMBER: Command = Command {
     name: "exzrandmember",
+    since: c"0.1.0",
     arity: -2,
     effect: Effect::Sample,
     fast: false,
     keys: READ_KEY,
     summary: c"Returns members picked uniformly at random.",
     complexity: c"O(log N) for each member returned",
-    syntax: &[KEY, Part::group("options", &[Part::integer("count"), WITHSCORES]).optional()],
+    syntax: &[KEY, Syntax::group("options", &[Syntax::integer("count"), WITHSCORES]).optional()],
     handler: random_member,
 };
 

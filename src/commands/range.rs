@@ -8,31 +8,36 @@ use super::common::syntax::{
 };
 use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::host::declaration::{Access, Command, Effect, Keys, Part};
-use crate::host::{Args, Db, Opened, Reply};
+use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
+use crate::host::{Args, Db, Family, Opened, Reply, family};
 use crate::score::Schema;
 use crate::zset::Direction::{self, Ascending, Descending};
 use crate::zset::ZSet;
 
-const SORT_BY: Part =
-    Part::one_of("sortby", &[Part::word("BYSCORE"), Part::word("BYLEX")]).optional();
-const LIMIT: Part = Part::group("limit", &[Part::integer("offset"), Part::integer("count")])
-    .after("LIMIT")
-    .optional();
+pub const COMMANDS: Family =
+    family![RANGE, REVRANGE, RANGEBYSCORE, REVRANGEBYSCORE, RANGEBYLEX, REVRANGEBYLEX, RANGESTORE];
 
-pub const RANGE: Command = Command {
+const SORT_BY: Syntax =
+    Syntax::one_of("sortby", &[Syntax::word("BYSCORE"), Syntax::word("BYLEX")]).optional();
+const LIMIT: Syntax =
+    Syntax::group("limit", &[Syntax::integer("offset"), Syntax::integer("count")])
+        .after("LIMIT")
+        .optional();
+
+const RANGE: Command = Command {
     name: "exzrange",
+    since: c"0.1.0",
     arity: -4,
     effect: Effect::Read,
     fast: false,
     keys: READ_KEY,
     summary: c"Returns the members in a range of ranks, scores or member names.",
     complexity: c"O(log N + M) for M members in the result",
-    syntax: &[KEY, Part::text("start"), Part::text("stop"), SORT_BY, REV, LIMIT, WITHSCORES],
+    syntax: &[KEY, Syntax::text("start"), Syntax::text("stop"), SORT_BY, REV, LIMIT, WITHSCORES],
     handler: |args, db, reply| range(None, args, db, reply),
 };
 
-pub const REVRANGE: Command = Command {
+const REVRANGE: Command = Command {
     name: "exzrevrange",
     summary: c"Returns the members in a range of ranks, from the highest score.",
     syntax: &[KEY, START, STOP, WITHSCORES],
@@ -40,7 +45,7 @@ pub const REVRANGE: Command = Command {
     ..RANGE
 };
 
-pub const RANGEBYSCORE: Command = Command {
+const RANGEBYSCORE: Command = Command {
     name: "exzrangebyscore",
     summary: c"Returns the members in a range of scores.",
     syntax: &[KEY, MIN, MAX, WITHSCORES, LIMIT],
@@ -48,7 +53,7 @@ pub const RANGEBYSCORE: Command = Command {
     ..RANGE
 };
 
-pub const REVRANGEBYSCORE: Command = Command {
+const REVRANGEBYSCORE: Command = Command {
     name: "exzrevrangebyscore",
     summary: c"Returns the members in a range of scores, from the highest.",
     syntax: &[KEY, MAX, MIN, WITHSCORES, LIMIT],
@@ -56,7 +61,7 @@ pub const REVRANGEBYSCORE: Command = Command {
     ..RANGE
 };
 
-pub const RANGEBYLEX: Command = Command {
+const RANGEBYLEX: Command = Command {
     name: "exzrangebylex",
     summary: c"Returns the members in a range of member names.",
     syntax: &[KEY, MIN, MAX, LIMIT],
@@ -64,7 +69,7 @@ pub const RANGEBYLEX: Command = Command {
     ..RANGE
 };
 
-pub const REVRANGEBYLEX: Command = Command {
+const REVRANGEBYLEX: Command = Command {
     name: "exzrevrangebylex",
     summary: c"Returns the members in a range of member names, from the highest.",
     syntax: &[KEY, MAX, MIN, LIMIT],
@@ -91,13 +96,21 @@ fn range(
     Ok(())
 }
 
-pub const RANGESTORE: Command = Command {
+const RANGESTORE: Command = Command {
     name: "exzrangestore",
     arity: -5,
     effect: Effect::Grow,
     keys: &[Keys::At(1, Access::Overwrite), Keys::At(2, Access::Read)],
     summary: c"Stores a range of ranks, scores or member names in a key.",
-    syntax: &[DESTINATION, SOURCE, Part::text("start"), Part::text("stop"), SORT_BY, REV, LIMIT],
+    syntax: &[
+        DESTINATION,
+        SOURCE,
+        Syntax::text("start"),
+        Syntax::text("stop"),
+        SORT_BY,
+        REV,
+        LIMIT,
+    ],
     handler: range_store,
     ..RANGE
 };

@@ -4,24 +4,27 @@ use super::common::order::{TIES, take_ties};
 use super::common::selection::{By, Selection};
 use super::common::syntax::{KEY, MAX, MEMBER, MIN, READ_KEY};
 use crate::error::Result;
-use crate::host::declaration::{Command, Effect, Part};
-use crate::host::{Args, Db, Opened, Reply};
+use crate::host::declaration::{Command, Effect, Syntax};
+use crate::host::{Args, Db, Family, Opened, Reply, family};
 use crate::score::{PackedBuf, require_prefix, require_whole};
 use crate::zset::{Direction, Entry, Scratch, Ties};
 
-pub const RANK: Command = Command {
+pub const COMMANDS: Family = family![RANK, REVRANK, RANKBYSCORE, REVRANKBYSCORE, COUNT, LEXCOUNT];
+
+const RANK: Command = Command {
     name: "exzrank",
+    since: c"0.1.0",
     arity: -3,
     effect: Effect::Read,
     fast: true,
     keys: READ_KEY,
     summary: c"Returns a member's rank, from the lowest score.",
     complexity: c"O(log N)",
-    syntax: &[KEY, MEMBER, Part::flag("WITHSCORE"), TIES],
+    syntax: &[KEY, MEMBER, Syntax::flag("WITHSCORE"), TIES],
     handler: |args, db, reply| rank(Direction::Ascending, args, db, reply),
 };
 
-pub const REVRANK: Command = Command {
+const REVRANK: Command = Command {
     name: "exzrevrank",
     summary: c"Returns a member's rank, from the highest score.",
     handler: |args, db, reply| rank(Direction::Descending, args, db, reply),
@@ -58,15 +61,15 @@ fn rank(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Re
     Ok(())
 }
 
-pub const RANKBYSCORE: Command = Command {
+const RANKBYSCORE: Command = Command {
     name: "exzrankbyscore",
     summary: c"Returns how many members score below a score, or come before a score and member.",
-    syntax: &[KEY, Part::text("score"), MEMBER.after("MEMBER").optional()],
+    syntax: &[KEY, Syntax::text("score"), MEMBER.after("MEMBER").optional()],
     handler: |args, db, reply| rank_by_score(Direction::Ascending, args, db, reply),
     ..RANK
 };
 
-pub const REVRANKBYSCORE: Command = Command {
+const REVRANKBYSCORE: Command = Command {
     name: "exzrevrankbyscore",
     summary: c"Returns how many members score the same or above, or come before a score and member from the top.",
     handler: |args, db, reply| rank_by_score(Direction::Descending, args, db, reply),
@@ -93,7 +96,7 @@ fn rank_by_score(direction: Direction, args: &mut Args, db: &Db, reply: &mut Rep
     Ok(())
 }
 
-pub const COUNT: Command = Command {
+const COUNT: Command = Command {
     name: "exzcount",
     arity: 4,
     summary: c"Returns the number of members in a range of scores.",
@@ -102,7 +105,7 @@ pub const COUNT: Command = Command {
     ..RANK
 };
 
-pub const LEXCOUNT: Command = Command {
+const LEXCOUNT: Command = Command {
     name: "exzlexcount",
     summary: c"Returns the number of members in a range of member names.",
     handler: |args, db, reply| count(By::Lex, args, db, reply),

@@ -10,11 +10,14 @@ use super::common::terms::UNIX_MILLISECONDS;
 use crate::board::Terms;
 use crate::error::{Error, Result};
 use crate::host::declaration::{Access, Command, Effect, Keys};
-use crate::host::{Args, Db, Opened, Replay, Reply};
+use crate::host::{Args, Db, Family, Opened, Replay, Reply, family};
 use crate::zset::{Direction, Member};
 
-pub const REM: Command = Command {
+pub const COMMANDS: Family = family![REM, REMRANGEBYRANK, REMRANGEBYSCORE, REMRANGEBYLEX, SLIDE];
+
+const REM: Command = Command {
     name: "exzrem",
+    since: c"0.1.0",
     arity: -3,
     effect: Effect::Shrink,
     fast: true,
@@ -38,7 +41,7 @@ fn remove(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub const REMRANGEBYRANK: Command = Command {
+const REMRANGEBYRANK: Command = Command {
     name: "exzremrangebyrank",
     arity: 4,
     fast: false,
@@ -49,7 +52,7 @@ pub const REMRANGEBYRANK: Command = Command {
     ..REM
 };
 
-pub const REMRANGEBYSCORE: Command = Command {
+const REMRANGEBYSCORE: Command = Command {
     name: "exzremrangebyscore",
     summary: c"Removes the members in a range of scores.",
     syntax: &[KEY, MIN, MAX],
@@ -57,7 +60,7 @@ pub const REMRANGEBYSCORE: Command = Command {
     ..REMRANGEBYRANK
 };
 
-pub const REMRANGEBYLEX: Command = Command {
+const REMRANGEBYLEX: Command = Command {
     name: "exzremrangebylex",
     summary: c"Removes the members in a range of member names.",
     handler: |args, db, reply| remove_range(By::Lex, c"exzremrangebylex", args, db, reply),
@@ -84,8 +87,9 @@ fn remove_range(
     Ok(())
 }
 
-pub const SLIDE: Command = Command {
+const SLIDE: Command = Command {
     name: "exzslide",
+    since: c"0.2.0",
     arity: -4,
     fast: false,
     summary: c"Takes old steps of a window out of members' totals. Replicas and the AOF get it from the timer.",

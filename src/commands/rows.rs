@@ -7,13 +7,16 @@ use super::common::selection::window;
 use super::common::syntax::{KEY, MEMBER, READ_KEY, REV, SCORE_AND_MEMBER};
 use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::host::declaration::{Command, Effect, Part};
-use crate::host::{Args, Db, Opened, Reply};
+use crate::host::declaration::{Command, Effect, Syntax};
+use crate::host::{Args, Db, Family, Opened, Reply, family};
 use crate::score::{PackedBuf, Schema, require_whole};
 use crate::zset::{Direction, Entry, Scratch, Ties};
 
-pub const PAGE: Command = Command {
+pub const COMMANDS: Family = family![PAGE, AROUND, AMONG, POSITIONS];
+
+const PAGE: Command = Command {
     name: "exzpage",
+    since: c"0.1.0",
     arity: -4,
     effect: Effect::Read,
     fast: false,
@@ -22,8 +25,8 @@ pub const PAGE: Command = Command {
     complexity: c"O(log N + M) for M rows",
     syntax: &[
         KEY,
-        Part::integer("offset"),
-        Part::integer("count"),
+        Syntax::integer("offset"),
+        Syntax::integer("count"),
         SCORE_AND_MEMBER.after("AFTER").optional(),
         REV,
         TIES,
@@ -81,11 +84,11 @@ impl<'a> Pair<'a> {
     }
 }
 
-pub const AROUND: Command = Command {
+const AROUND: Command = Command {
     name: "exzaround",
     arity: -5,
     summary: c"Returns rows of rank, member and score for a member and its neighbours.",
-    syntax: &[KEY, MEMBER, Part::integer("before"), Part::integer("after"), REV, TIES],
+    syntax: &[KEY, MEMBER, Syntax::integer("before"), Syntax::integer("after"), REV, TIES],
     handler: around,
     ..PAGE
 };
@@ -107,12 +110,12 @@ fn around(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub const AMONG: Command = Command {
+const AMONG: Command = Command {
     name: "exzamong",
     arity: -3,
     summary: c"Returns rows of rank, member and score for a list of members, in board order.",
     complexity: c"O(M log N) for M members",
-    syntax: &[KEY, Part::integer("nummembers"), MEMBER.repeated().optional(), REV, TIES],
+    syntax: &[KEY, Syntax::integer("nummembers"), MEMBER.repeated().optional(), REV, TIES],
     handler: among,
     ..PAGE
 };
@@ -148,17 +151,18 @@ fn among(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     Ok(())
 }
 
-pub const POSITIONS: Command = Command {
+const POSITIONS: Command = Command {
     name: "exzpositions",
+    since: c"0.2.0",
     arity: -5,
     summary: c"Returns how many members come before each of several pairs of a score and a member.",
     complexity: c"O(log N) for each pair",
     syntax: &[
         KEY,
-        Part::integer("numpairs"),
+        Syntax::integer("numpairs"),
         SCORE_AND_MEMBER.repeated(),
         REV,
-        Part::one_of("ties", &[Part::word("ORDINAL"), Part::word("SHARED")])
+        Syntax::one_of("ties", &[Syntax::word("ORDINAL"), Syntax::word("SHARED")])
             .after("TIES")
             .optional(),
     ],

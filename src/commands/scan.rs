@@ -2,16 +2,19 @@
 
 use super::common::syntax::{COUNT, KEY, READ_KEY};
 use crate::error::{Error, Result};
-use crate::host::declaration::{Command, Effect, Part};
-use crate::host::{Args, Db, Reply};
+use crate::host::declaration::{Command, Effect, Syntax};
+use crate::host::{Args, Db, Family, Reply, family};
 use crate::pattern::Pattern;
 use crate::score::Schema;
 use crate::zset::Scratch;
 
+pub const COMMANDS: Family = family![SCAN];
+
 const DEFAULT_COUNT: usize = 10;
 
-pub const SCAN: Command = Command {
+const SCAN: Command = Command {
     name: "exzscan",
+    since: c"0.1.0",
     arity: -3,
     effect: Effect::Sample,
     fast: false,
@@ -20,10 +23,10 @@ pub const SCAN: Command = Command {
     complexity: c"O(COUNT) for each call",
     syntax: &[
         KEY,
-        Part::integer("cursor"),
-        Part::pattern("pattern").after("MATCH").optional(),
+        Syntax::integer("cursor"),
+        Syntax::pattern("pattern").after("MATCH").optional(),
         COUNT,
-        Part::flag("NOSCORES"),
+        Syntax::flag("NOSCORES"),
     ],
     handler: scan,
 };

@@ -10,10 +10,12 @@ use super::common::terms::{
 };
 use crate::board::{Change, Operation};
 use crate::error::{Error, Result};
-use crate::host::declaration::{Access, Command, Effect, Keys, Part};
-use crate::host::{Args, Db, Opened, Reply, clock};
+use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
+use crate::host::{Args, Db, Family, Opened, Reply, clock, family};
 use crate::limits;
 use crate::score::Schema;
+
+pub const COMMANDS: Family = family![UPDATE];
 
 const OPERATIONS: &[(&str, Operation)] = &[
     ("INCR", Operation::Incr),
@@ -21,13 +23,14 @@ const OPERATIONS: &[(&str, Operation)] = &[
     ("MAX", Operation::Max),
     ("MIN", Operation::Min),
 ];
-const OPERATION: Part = Part::one_of(
+const OPERATION: Syntax = Syntax::one_of(
     "operation",
-    &[Part::word("INCR"), Part::word("SET"), Part::word("MAX"), Part::word("MIN")],
+    &[Syntax::word("INCR"), Syntax::word("SET"), Syntax::word("MAX"), Syntax::word("MIN")],
 );
 
-pub const UPDATE: Command = Command {
+const UPDATE: Command = Command {
     name: "exzupdate",
+    since: c"0.1.0",
     arity: -6,
     effect: Effect::Grow,
     fast: true,
@@ -39,12 +42,12 @@ pub const UPDATE: Command = Command {
         MEMBER,
         NX_OR_XX,
         GT_OR_LT,
-        Part::integer("dims").after("DIMS").optional(),
+        Syntax::integer("dims").after("DIMS").optional(),
         MAXLEN,
         EXPIRATION,
         UNIX_MILLISECONDS.after("AT").optional(),
-        Part::group("rank", &[Part::word("WITHRANK"), REV, TIES]).optional(),
-        Part::group("change", &[OPERATION, DIMENSION, Part::text("value")]).repeated(),
+        Syntax::group("rank", &[Syntax::word("WITHRANK"), REV, TIES]).optional(),
+        Syntax::group("change", &[OPERATION, DIMENSION, Syntax::text("value")]).repeated(),
     ],
     handler: update,
 };

@@ -26,13 +26,16 @@ pub mod timer;
 pub mod value;
 
 pub use api::clock;
+pub use api::db::Db;
+pub use api::loader::{LoadError, Loader};
 pub use api::strings::{Arg, Strings};
 pub use keyspace::algebra_input::Source;
 pub use keyspace::announce::Replay;
-pub use keyspace::read::{Db, Opened};
+pub use keyspace::read::Opened;
 pub use keyspace::write::WriteKey;
-pub use module::load::{LoadError, Loader};
 pub use module::settings;
 pub use request::arguments::Args;
 pub use request::declaration;
+pub use request::dispatch::Family;
+pub(crate) use request::dispatch::family;
 pub use request::reply::Reply;

@@ -2,13 +2,15 @@
 
 use crate::error::Result;
 use crate::host::Args;
-use crate::host::declaration::Part;
+use crate::host::declaration::Syntax;
 use crate::zset::{Direction, Ties};
 
-pub const TIES: Part =
-    Part::one_of("ties", &[Part::word("ORDINAL"), Part::word("SHARED"), Part::word("DENSE")])
-        .after("TIES")
-        .optional();
+pub const TIES: Syntax = Syntax::one_of(
+    "ties",
+    &[Syntax::word("ORDINAL"), Syntax::word("SHARED"), Syntax::word("DENSE")],
+)
+.after("TIES")
+.optional();
 
 /// Takes the next option if it is `TIES`.
 pub fn take_ties(args: &mut Args, ties: &mut Ties) -> Result<bool> {

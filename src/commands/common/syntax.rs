@@ -1,7 +1,7 @@
 //! Parts of the syntax that several families share.
 
 use crate::error::{Error, Quoted, Result};
-use crate::host::declaration::{Access, Keys, Part};
+use crate::host::declaration::{Access, Keys, Syntax};
 use crate::host::{Arg, Args};
 use crate::score::{Schema, parse_dimension};
 use crate::zset::Direction;
@@ -10,25 +10,25 @@ pub const READ_KEY: &[Keys] = &[Keys::At(1, Access::Read)];
 pub const STORE_FROM_COUNTED_KEYS: &[Keys] =
     &[Keys::At(1, Access::Overwrite), Keys::Counted(2, Access::Read)];
 
-pub const KEY: Part = Part::key("key");
-pub const KEYS: Part = KEY.repeated();
-pub const NUMKEYS: Part = Part::integer("numkeys");
-pub const SOURCE: Part = Part::key("source");
-pub const DESTINATION: Part = Part::key("destination");
-pub const MEMBER: Part = Part::text("member");
-pub const MEMBERS: Part =
-    Part::group("members", &[Part::integer("nummembers"), MEMBER.repeated()]).after("MEMBERS");
-pub const SCORE_AND_MEMBER: Part = Part::group("data", &[Part::text("score"), MEMBER]);
-pub const DIMENSION: Part = Part::text("dimension");
-pub const MIN: Part = Part::text("min");
-pub const MAX: Part = Part::text("max");
-pub const START: Part = Part::integer("start");
-pub const STOP: Part = Part::integer("stop");
-pub const REV: Part = Part::flag("REV");
-pub const WITHSCORES: Part = Part::flag("WITHSCORES");
-pub const TIMEOUT: Part = Part::double("timeout");
-pub const END: Part = Part::one_of("where", &[Part::word("MIN"), Part::word("MAX")]);
-pub const COUNT: Part = Part::integer("count").after("COUNT").optional();
+pub const KEY: Syntax = Syntax::key("key");
+pub const KEYS: Syntax = KEY.repeated();
+pub const NUMKEYS: Syntax = Syntax::integer("numkeys");
+pub const SOURCE: Syntax = Syntax::key("source");
+pub const DESTINATION: Syntax = Syntax::key("destination");
+pub const MEMBER: Syntax = Syntax::text("member");
+pub const MEMBERS: Syntax =
+    Syntax::group("members", &[Syntax::integer("nummembers"), MEMBER.repeated()]).after("MEMBERS");
+pub const SCORE_AND_MEMBER: Syntax = Syntax::group("data", &[Syntax::text("score"), MEMBER]);
+pub const DIMENSION: Syntax = Syntax::text("dimension");
+pub const MIN: Syntax = Syntax::text("min");
+pub const MAX: Syntax = Syntax::text("max");
+pub const START: Syntax = Syntax::integer("start");
+pub const STOP: Syntax = Syntax::integer("stop");
+pub const REV: Syntax = Syntax::flag("REV");
+pub const WITHSCORES: Syntax = Syntax::flag("WITHSCORES");
+pub const TIMEOUT: Syntax = Syntax::double("timeout");
+pub const END: Syntax = Syntax::one_of("where", &[Syntax::word("MIN"), Syntax::word("MAX")]);
+pub const COUNT: Syntax = Syntax::integer("count").after("COUNT").optional();
 pub const ENDS: &[(&str, Direction)] =
     &[("MIN", Direction::Ascending), ("MAX", Direction::Descending)];
 

@@ -2,16 +2,16 @@
 
 use crate::board::{Conditions, Terms};
 use crate::error::{Error, Result};
-use crate::host::declaration::Part;
+use crate::host::declaration::Syntax;
 use crate::host::{Args, clock};
 use crate::limits;
 
-pub const NX_OR_XX: Part =
-    Part::one_of("condition", &[Part::word("NX"), Part::word("XX")]).optional();
-pub const GT_OR_LT: Part =
-    Part::one_of("comparison", &[Part::word("GT"), Part::word("LT")]).optional();
-pub const MAXLEN: Part = Part::integer("maxlen").after("MAXLEN").optional();
-pub const EXPIRATION: Part = Part::one_of(
+pub const NX_OR_XX: Syntax =
+    Syntax::one_of("condition", &[Syntax::word("NX"), Syntax::word("XX")]).optional();
+pub const GT_OR_LT: Syntax =
+    Syntax::one_of("comparison", &[Syntax::word("GT"), Syntax::word("LT")]).optional();
+pub const MAXLEN: Syntax = Syntax::integer("maxlen").after("MAXLEN").optional();
+pub const EXPIRATION: Syntax = Syntax::one_of(
     "expiration",
     &[
         SECONDS.after("EX"),
@@ -22,10 +22,10 @@ pub const EXPIRATION: Part = Part::one_of(
 )
 .optional();
 
-pub const SECONDS: Part = Part::integer("seconds");
-pub const MILLISECONDS: Part = Part::integer("milliseconds");
-pub const UNIX_SECONDS: Part = Part::integer("unix-time-seconds");
-pub const UNIX_MILLISECONDS: Part = Part::integer("unix-time-milliseconds");
+pub const SECONDS: Syntax = Syntax::integer("seconds");
+pub const MILLISECONDS: Syntax = Syntax::integer("milliseconds");
+pub const UNIX_SECONDS: Syntax = Syntax::integer("unix-time-seconds");
+pub const UNIX_MILLISECONDS: Syntax = Syntax::integer("unix-time-milliseconds");
 
 /// How a command gives or wants a time.
 #[derive(Clone, Copy)]

@@ -7,9 +7,8 @@ use std::slice;
 
 use redis_module::raw::{self, RedisModuleCallReply};
 
-use super::strings::Arg;
-use super::strings::Strings;
-use crate::host::keyspace::read::Db;
+use super::db::Db;
+use super::strings::{Arg, Strings};
 
 /// Why the server did not run a command.
 pub(in crate::host) enum Refusal {

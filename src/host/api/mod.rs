@@ -6,5 +6,7 @@ pub mod functions;
 pub mod allocator;
 pub mod call;
 pub mod clock;
+pub mod db;
+pub mod loader;
 pub mod role;
 pub mod strings;

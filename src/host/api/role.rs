@@ -9,10 +9,9 @@ use std::sync::{LazyLock, Mutex, MutexGuard};
 
 use redis_module::raw::{self, RedisModuleCtx, RedisModuleEvent};
 
-use super::strings::Arg;
-use super::strings::Strings;
-use crate::host::keyspace::read::Db;
-use crate::host::module::load::Loader;
+use super::db::Db;
+use super::loader::Loader;
+use super::strings::{Arg, Strings};
 
 const CONFIG_EVENT: u64 = 16;
 /// Valkey's number. Redis has another event there.

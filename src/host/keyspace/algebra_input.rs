@@ -4,10 +4,10 @@
 use redis_module::raw;
 
 use super::native_sets::{PlainSet, SortedSet};
-use super::read::Db;
 use super::read::{Handle, ReadKey};
 use crate::board::algebra::Input;
 use crate::error::Result;
+use crate::host::api::db::Db;
 use crate::host::api::strings::Arg;
 use crate::score::Schema;
 

@@ -4,9 +4,8 @@ use std::ffi::CStr;
 
 use redis_module::raw;
 
-use super::read::Db;
-use crate::host::api::strings::Arg;
-use crate::host::api::strings::Strings;
+use crate::host::api::db::Db;
+use crate::host::api::strings::{Arg, Strings};
 
 /// What replicas and the AOF get.
 #[derive(Clone, Copy)]
@@ -21,7 +20,7 @@ pub enum Replay<'a> {
 
 /// What a write did to one key.
 #[derive(Clone, Copy)]
-pub(in crate::host) struct Change<'a> {
+pub(super) struct Change<'a> {
     pub name: Arg<'a>,
     pub event: Option<&'a CStr>,
     pub deleted: bool,
@@ -32,11 +31,7 @@ pub(in crate::host) struct Change<'a> {
 impl Db {
     /// Tells watchers, tracking clients, waiters, replicas and subscribers. The keys must be closed,
     /// since other modules may react to the events.
-    pub(in crate::host) fn announce<const KEYS: usize>(
-        &self,
-        changes: &[Change; KEYS],
-        replay: Replay,
-    ) {
+    pub(super) fn announce<const KEYS: usize>(&self, changes: &[Change; KEYS], replay: Replay) {
         // SAFETY: the context and the strings are live, and the format matches its arguments.
         unsafe {
             for change in changes {

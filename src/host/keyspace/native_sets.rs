@@ -7,13 +7,12 @@ use std::ops::ControlFlow::{self, Continue};
 
 use redis_module::raw::{RedisModuleKey, RedisModuleString};
 
-use super::read::Db;
 use super::read::Handle;
 use crate::board::Names;
 use crate::board::algebra::{BATCH, Input};
+use crate::host::api::db::Db;
 use crate::host::api::functions::OK;
-use crate::host::api::strings::Arg;
-use crate::host::api::strings::Strings;
+use crate::host::api::strings::{Arg, Strings};
 use crate::score::{Packed, PackedBuf, Schema, Values, nan_to_zero};
 use crate::zset::Entry;
 
@@ -47,7 +46,7 @@ pub struct SortedSet<'a> {
 
 impl<'a> SortedSet<'a> {
     /// The key must hold a sorted set.
-    pub(in crate::host) fn new(db: &'a Db, handle: Handle<'a>) -> Self {
+    pub(super) fn new(db: &'a Db, handle: Handle<'a>) -> Self {
         Self { db, handle }
     }
 }
@@ -108,11 +107,11 @@ pub struct PlainSet<'a> {
 
 impl<'a> PlainSet<'a> {
     /// The key must hold a set.
-    pub(in crate::host) fn new(db: &'a Db, name: Arg<'a>, handle: Handle<'a>) -> Self {
+    pub(super) fn new(db: &'a Db, name: Arg<'a>, handle: Handle<'a>) -> Self {
         Self { db, name, handle, ones: pack(1.0), copy: OnceCell::new() }
     }
 
-    pub(in crate::host) fn fit(&mut self, dims: usize, schema: Schema) {
+    pub(super) fn fit(&mut self, dims: usize, schema: Schema) {
         let ones: Values = (0..dims).map(|index| schema.kind(index).of_integer(1)).collect();
         schema.pack(&ones, &mut self.ones);
     }

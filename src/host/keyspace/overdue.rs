@@ -4,13 +4,13 @@
 use std::ffi::c_int;
 use std::time::{Duration, Instant};
 
-use super::read::Db;
 use super::write::WriteKey;
 use crate::board::Ticket;
-use crate::host::api::clock;
-use crate::host::api::role;
+use crate::host::api::db::Db;
 use crate::host::api::strings::Strings;
+use crate::host::api::{clock, role};
 use crate::host::timer::agenda::{Address, agenda};
+use crate::host::timer::alarm::Worker;
 use crate::host::timer::pause;
 
 /// With the last batch and the passing on to replicas, a slice stays under a millisecond.
@@ -19,8 +19,10 @@ const SLICE: Duration = Duration::from_micros(550);
 const RETRY_MILLISECONDS: i64 = 1000;
 const WHILE_FOLLOWING: i64 = 50;
 
+pub const WORKER: Worker = Worker { ring, ticket_of: |db, name| db.peek(name)?.ticket() };
+
 /// Returns when the timer is to ring again.
-pub fn ring(db: &mut Db) -> Option<i64> {
+fn ring(db: &mut Db) -> Option<i64> {
     let now = clock::now();
     agenda().note_time(now);
     let next_poll = pause::wake_held(db).then_some(now + pause::POLL_MILLISECONDS);

@@ -7,19 +7,17 @@ use std::ffi::{c_int, c_void};
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use redis_module::raw::{self, RedisModuleCmdFunc, RedisModuleCtx, RedisModuleKey};
+use redis_module::raw::{self, RedisModuleKey};
 
 use crate::board::Board;
 use crate::error::{Error, Result};
-use crate::host::api::functions::OK;
+use crate::host::api::db::Db;
 use crate::host::api::strings::Arg;
-use crate::host::timer::agenda::Address;
 use crate::host::value::ownership::{self, Borrowed};
 use crate::score::Schema;
 
 /// Opens a key without a hit, a miss or a touch of its LRU and LFU state.
-pub(in crate::host) const UNNOTICED: u32 =
-    raw::REDISMODULE_WRITE | raw::REDISMODULE_OPEN_KEY_NOTOUCH;
+pub(super) const UNNOTICED: u32 = raw::REDISMODULE_WRITE | raw::REDISMODULE_OPEN_KEY_NOTOUCH;
 
 /// The outcome of opening a key. Arguments are read by its schema, and their errors come first.
 pub trait Opened {
@@ -34,23 +32,8 @@ impl Opened for Result<Option<ReadKey<'_>>> {
     }
 }
 
-/// The database that a command runs in.
-pub struct Db {
-    pub(in crate::host) ctx: *mut RedisModuleCtx,
-    pub(in crate::host) waiting: Waiting,
-}
-
-#[derive(Clone, Copy)]
-pub(in crate::host) enum Waiting {
-    /// The handler runs for the first time. If the client waits, this callback runs it again.
-    NotYet(RedisModuleCmdFunc),
-    Woken,
-    /// The client was woken for nothing, and got no reply.
-    Still,
-}
-
 /// An open key, or null for a missing key that was opened for reading.
-pub(in crate::host) struct Handle<'db>(pub *mut RedisModuleKey, PhantomData<&'db Db>);
+pub(super) struct Handle<'db>(pub *mut RedisModuleKey, PhantomData<&'db Db>);
 
 impl<'db> Handle<'db> {
     #[inline]
@@ -108,44 +91,14 @@ impl Deref for ReadKey<'_> {
 }
 
 impl Db {
-    /// For a callback that runs no command.
-    ///
-    /// # Safety
-    ///
-    /// `ctx` must outlive the result, and the server's lock be held.
-    pub(in crate::host) unsafe fn new(ctx: *mut RedisModuleCtx) -> Self {
-        Self { ctx, waiting: Waiting::NotYet(None) }
-    }
-
     /// `None` if the key is missing.
     #[inline]
     pub fn read(&self, name: Arg) -> Result<Option<ReadKey<'_>>> {
         Handle::open(self, name, raw::REDISMODULE_READ).into_reader()
     }
 
-    /// The flags of the context, which are slow to get.
-    pub(in crate::host) fn flags(&self) -> u32 {
-        // SAFETY: the context is live.
-        unsafe { api!(RedisModule_GetContextFlags)(self.ctx) as u32 }
-    }
-
     /// Like `read`, without making the key look used. `None` for another type too.
     pub(in crate::host) fn peek(&self, name: Arg) -> Option<ReadKey<'_>> {
         Handle::open(self, name, UNNOTICED).into_reader().ok()?
-    }
-
-    pub(in crate::host) fn selected(&self) -> c_int {
-        // SAFETY: the context is live.
-        unsafe { api!(RedisModule_GetSelectedDb)(self.ctx) }
-    }
-
-    /// Returns whether there is such a database.
-    pub(in crate::host) fn select(&mut self, database: c_int) -> bool {
-        // SAFETY: the context is live.
-        unsafe { api!(RedisModule_SelectDb)(self.ctx, database) == OK }
-    }
-
-    pub(in crate::host) fn address(&self, name: Arg) -> Address {
-        Address { name: name.bytes().into(), database: self.selected() }
     }
 }

@@ -5,10 +5,10 @@ use std::ffi::CStr;
 use redis_module::raw;
 
 use super::announce::{Change, Replay};
-use super::read::Db;
 use super::read::Handle;
 use super::write::{READ_WRITE, set_value};
 use crate::board::Board;
+use crate::host::api::db::Db;
 use crate::host::api::strings::Arg;
 use crate::host::value::ownership;
 

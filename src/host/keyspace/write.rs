@@ -7,20 +7,20 @@ use std::sync::atomic::Ordering::Relaxed;
 use redis_module::raw;
 
 use super::announce::{Change, Replay};
-use super::read::Db;
 use super::read::{Handle, Opened, UNNOTICED};
 use crate::board::{Board, Lapse, Reach, Terms};
 use crate::error::Result;
 use crate::host::api::clock;
-use crate::host::api::strings::Arg;
-use crate::host::api::strings::Strings;
+use crate::host::api::db::Db;
+use crate::host::api::strings::{Arg, Strings};
+use crate::host::timer::agenda::Address;
 use crate::host::timer::alarm;
 use crate::host::value::counters::{EXPIRED_MEMBERS, Footprint};
 use crate::host::value::ownership;
 use crate::score::Schema;
 use crate::zset::ZSet;
 
-pub(in crate::host) const READ_WRITE: u32 = raw::REDISMODULE_READ | raw::REDISMODULE_WRITE;
+pub(super) const READ_WRITE: u32 = raw::REDISMODULE_READ | raw::REDISMODULE_WRITE;
 
 /// A key that is missing or is one of ours. Call `commit` after any change.
 pub struct WriteKey<'a> {
@@ -69,7 +69,7 @@ impl<'a> WriteKey<'a> {
 
     /// Has `work` do what is due at `now`, and name the members that it has done it to. If there
     /// are any, that is a write of its own, and else the key comes back.
-    pub(in crate::host) fn lapse(
+    pub(super) fn lapse(
         mut self,
         now: i64,
         work: impl FnOnce(&mut Board, &mut dyn FnMut(&[u8])),
@@ -140,7 +140,7 @@ impl<'a> WriteKey<'a> {
 
     fn create(&mut self) {
         if let Some(mut board) = self.board.take() {
-            alarm::schedule(&mut board, || self.db.address(self.name));
+            alarm::schedule(&mut board, || Address::of(self.db, self.name));
             // SAFETY: the key is open for writing, and `close` creates only one that is missing.
             unsafe { set_value(&self.handle, board) };
         }
@@ -149,7 +149,7 @@ impl<'a> WriteKey<'a> {
     /// Hands the board of a key that exists back to the server, even if it is empty.
     #[inline(always)]
     fn put_back(&mut self, mut board: Board, stored: *mut c_void) -> *mut c_void {
-        alarm::schedule(&mut board, || self.db.address(self.name));
+        alarm::schedule(&mut board, || Address::of(self.db, self.name));
         let footprint = Footprint::of(&board);
         Footprint::record_write(replace(&mut self.footprint, footprint), footprint);
         let current = ownership::put_back(board);
@@ -201,7 +201,7 @@ impl Drop for WriteKey<'_> {
 /// # Safety
 ///
 /// The key must be open for writing. This frees its board, which must not be in use.
-pub(in crate::host) unsafe fn set_value(handle: &Handle, board: Board) {
+pub(super) unsafe fn set_value(handle: &Handle, board: Board) {
     // SAFETY: the caller's contract, and the key takes ownership of the value.
     unsafe {
         api!(RedisModule_ModuleTypeSetValue)(

@@ -6,10 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use redis_module::raw::RedisModuleInfoCtx;
 
-use super::load::LoadError;
-use super::load::Loader;
 use super::settings;
 use crate::host::api::functions::OK;
+use crate::host::api::loader::{LoadError, Loader};
 use crate::host::timer::alarm;
 use crate::host::value::counters::{DEFRAG_MOVES, EXPIRED_MEMBERS, Footprint, REFUSED_PAYLOADS};
 

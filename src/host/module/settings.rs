@@ -6,23 +6,21 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use redis_module::raw::{self, RedisModuleString};
 
-use super::load::LoadError;
-use super::load::Loader;
 use crate::host::api::functions::OK;
+use crate::host::api::loader::{LoadError, Loader};
 use crate::host::api::strings::Arg;
 use crate::score::Format;
 
 /// A choice between two words, of which the first is the default.
-pub(in crate::host) struct Setting {
+pub(super) struct Setting {
     name: &'static CStr,
     words: [&'static CStr; 2],
     is_second: AtomicBool,
 }
 
-pub(in crate::host) static SCORE_FORMAT: Setting =
+pub(super) static SCORE_FORMAT: Setting =
     Setting::new(c"score-format", [c"compatible", c"shortest"]);
-pub(in crate::host) static SAVE_FORMAT: Setting =
-    Setting::new(c"save-format", [c"tairzset", c"compact"]);
+pub(super) static SAVE_FORMAT: Setting = Setting::new(c"save-format", [c"tairzset", c"compact"]);
 static ALL: [&Setting; 2] = [&SCORE_FORMAT, &SAVE_FORMAT];
 
 impl Setting {

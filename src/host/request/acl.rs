@@ -7,13 +7,12 @@ use redis_module::raw::{self, RedisModuleUser};
 use super::command_info::key_flags;
 use super::declaration::{Access, Command};
 use crate::error::{Error, Result};
+use crate::host::api::db::Db;
 use crate::host::api::functions::OK;
-use crate::host::api::strings::Arg;
-use crate::host::api::strings::Strings;
-use crate::host::keyspace::read::Db;
+use crate::host::api::strings::{Arg, Strings};
 
 /// Fails, with an entry in `ACL LOG`, unless the client may run the command on all its keys.
-pub(in crate::host) fn check(db: &Db, command: &Command, argv: &[Arg]) -> Result<()> {
+pub(super) fn check(db: &Db, command: &Command, argv: &[Arg]) -> Result<()> {
     let Some(user) = User::of_client(db) else { return Ok(()) };
     if user.may_run(argv) {
         return Ok(());

@@ -11,7 +11,7 @@ pub struct Args<'a> {
 }
 
 impl<'a> Args<'a> {
-    pub(in crate::host) fn new(command: &'static str, rest: &'a [Arg<'a>]) -> Self {
+    pub(super) fn new(command: &'static str, rest: &'a [Arg<'a>]) -> Self {
         Self { command, rest }
     }
 

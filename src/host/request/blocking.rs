@@ -10,10 +10,9 @@ use super::declaration::Command;
 use super::output::{Element, Output};
 use super::reply::Reply;
 use crate::error::Result;
+use crate::host::api::db::{Db, Waiting};
 use crate::host::api::functions::OK;
 use crate::host::api::strings::Arg;
-use crate::host::keyspace::read::Db;
-use crate::host::keyspace::read::Waiting;
 use crate::host::timer::pause;
 
 impl Db {
@@ -56,7 +55,7 @@ impl Db {
 
     /// Whether a woken client's command is to run now. If not, it goes on waiting. The server
     /// checks neither for a pause nor the user's rights again, as it does for its own commands.
-    pub(in crate::host) fn wake(&mut self, command: &Command, argv: &[Arg]) -> Result<bool> {
+    pub(super) fn wake(&mut self, command: &Command, argv: &[Arg]) -> Result<bool> {
         let key = self.ready_key();
         if !self.has_members(key) || pause::hold_back(self, key) {
             self.waiting = Waiting::Still;

@@ -11,10 +11,9 @@ use redis_module::raw::{
 };
 
 use super::counted_keys;
-use super::declaration::{Access, Command, Effect, Keys, Kind, Part};
+use super::declaration::{Access, Command, Effect, Keys, Kind, Syntax};
 use crate::host::api::functions::OK;
-use crate::host::module::load::LoadError;
-use crate::host::module::load::Loader;
+use crate::host::api::loader::{LoadError, Loader};
 
 static INFO_VERSION: RedisModuleCommandInfoVersion = RedisModuleCommandInfoVersion {
     version: 1,
@@ -28,12 +27,7 @@ const END_OF_SPECS: RedisModuleCommandKeySpec = unsafe { zeroed() };
 // SAFETY: as above.
 const END_OF_ARGS: RedisModuleCommandArg = unsafe { zeroed() };
 
-pub(in crate::host) fn describe(
-    loader: &Loader,
-    name: &CStr,
-    command: &Command,
-    since: &CStr,
-) -> Result<(), LoadError> {
+pub(super) fn describe(loader: &Loader, name: &CStr, command: &Command) -> Result<(), LoadError> {
     let Some(set_info) = optional_api!(RedisModule_SetCommandInfo) else { return Ok(()) };
     let set_categories = optional_api!(RedisModule_SetCommandACLCategories);
     let mut specs: Vec<_> = command
@@ -48,7 +42,7 @@ pub(in crate::host) fn describe(
         version: &INFO_VERSION,
         summary: command.summary.as_ptr(),
         complexity: command.complexity.as_ptr(),
-        since: since.as_ptr(),
+        since: command.since.as_ptr(),
         history: null_mut(),
         tips: if command.effect == Effect::Sample {
             c"nondeterministic_output".as_ptr()
@@ -78,7 +72,7 @@ fn categories(command: &Command) -> String {
     format!("sortedset {effect} {}", if command.fast { "fast" } else { "slow" })
 }
 
-pub(in crate::host) fn key_flags(access: Access) -> u32 {
+pub(super) fn key_flags(access: Access) -> u32 {
     use raw::{
         REDISMODULE_CMD_KEY_ACCESS as ACCESS, REDISMODULE_CMD_KEY_DELETE as DELETE,
         REDISMODULE_CMD_KEY_OW as OW, REDISMODULE_CMD_KEY_RO as RO, REDISMODULE_CMD_KEY_RW as RW,
@@ -141,7 +135,7 @@ impl Storage {
         self.texts[self.texts.len() - 1].as_ptr()
     }
 
-    fn parts(&mut self, parts: &[Part]) -> *mut RedisModuleCommandArg {
+    fn parts(&mut self, parts: &[Syntax]) -> *mut RedisModuleCommandArg {
         let mut array: Vec<_> =
             parts.iter().map(|part| self.part(part)).chain([END_OF_ARGS]).collect();
         let start = array.as_mut_ptr();
@@ -149,7 +143,7 @@ impl Storage {
         start
     }
 
-    fn part(&mut self, part: &Part) -> RedisModuleCommandArg {
+    fn part(&mut self, part: &Syntax) -> RedisModuleCommandArg {
         let mut arg = END_OF_ARGS;
         arg.name = self.text(&part.name.to_lowercase());
         arg.token = part.token.map_or(null(), |token| self.text(token));

@@ -14,21 +14,21 @@ use redis_module::raw::{self, RedisModuleClientInfo};
 use super::declaration::{Command, Effect};
 use crate::error::{Error, Result};
 use crate::host::api::call::Refusal;
+use crate::host::api::db::Db;
 use crate::host::api::functions::OK;
+use crate::host::api::loader::Loader;
 use crate::host::api::role::slot;
 use crate::host::api::strings::Arg;
-use crate::host::keyspace::read::Db;
-use crate::host::module::load::Loader;
 
 static CHECKS_COUNTED_KEYS: AtomicBool = AtomicBool::new(false);
 static IN_CLUSTER: AtomicBool = AtomicBool::new(false);
 
-pub(in crate::host) fn checks_counted_keys() -> bool {
+pub(super) fn checks_counted_keys() -> bool {
     CHECKS_COUNTED_KEYS.load(Relaxed)
 }
 
 /// Flags are fixed at load, so this must foresee threads that are turned on later.
-pub(in crate::host) fn detect(loader: &Loader) {
+pub(super) fn detect(loader: &Loader) {
     // SAFETY: the module is loading.
     let (flags, version) = unsafe {
         (api!(RedisModule_GetContextFlags)(loader.ctx), api!(RedisModule_GetServerVersion)())
@@ -67,7 +67,7 @@ fn has_io_threads(loader: &Loader) -> bool {
 
 /// Refuses what a cluster node would have refused, and tracks what the server would have tracked,
 /// had it seen all keys.
-pub(in crate::host) fn check_keys(db: &Db, command: &Command, argv: &[Arg]) -> Result<()> {
+pub(super) fn check_keys(db: &Db, command: &Command, argv: &[Arg]) -> Result<()> {
     let in_cluster = IN_CLUSTER.load(Relaxed);
     if !(in_cluster || command.effect == Effect::Read && may_be_tracking(db)) {
         return Ok(());

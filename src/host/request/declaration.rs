@@ -7,14 +7,16 @@ use std::ops::Range;
 use super::arguments::Args;
 use super::reply::Reply;
 use crate::error::Result;
+use crate::host::api::db::Db;
 use crate::host::api::strings::Arg;
-use crate::host::keyspace::read::Db;
 
 /// Replies, or returns an error before it has replied or changed anything.
 pub type Handler = fn(&mut Args, &mut Db, &mut Reply) -> Result<()>;
 
 pub struct Command {
     pub name: &'static str,
+    /// The release that brought it.
+    pub since: &'static CStr,
     /// The number of arguments with the name, or its negative for "at least".
     pub arity: i32,
     pub effect: Effect,
@@ -23,18 +25,18 @@ pub struct Command {
     pub keys: &'static [Keys],
     pub summary: &'static CStr,
     pub complexity: &'static CStr,
-    pub syntax: &'static [Part],
+    pub syntax: &'static [Syntax],
     pub handler: Handler,
 }
 
 impl Command {
-    pub(in crate::host) fn has_counted_keys(&self) -> bool {
+    pub(super) fn has_counted_keys(&self) -> bool {
         matches!(self.keys.last(), Some(Keys::Counted(..)))
     }
 
     /// The position and the use of each key. `None` if the arguments do not hold them all, in
     /// which case the command will fail.
-    pub(in crate::host) fn key_positions(
+    pub(super) fn key_positions(
         &self,
         argv: &[Arg],
     ) -> Option<impl Iterator<Item = (usize, Access)>> {
@@ -45,12 +47,6 @@ impl Command {
         let are_whole = self.keys.iter().all(|keys| keys.positions(argv).is_some());
         are_whole.then(|| self.keys.iter().flat_map(of))
     }
-}
-
-/// The commands that came with one version of the module.
-pub struct Release {
-    pub version: &'static CStr,
-    pub commands: &'static [Command],
 }
 
 /// Decides the command's flags and ACL categories.
@@ -90,7 +86,7 @@ pub enum Keys {
 }
 
 impl Keys {
-    pub(in crate::host) fn access(self) -> Access {
+    pub(super) fn access(self) -> Access {
         let (Self::At(_, access) | Self::AllButLast(access) | Self::Counted(_, access)) = self;
         access
     }
@@ -112,27 +108,27 @@ impl Keys {
 
 /// A part of a command's syntax, as `COMMAND DOCS` shows it.
 #[derive(Clone, Copy)]
-pub struct Part {
-    pub(in crate::host) name: &'static str,
-    pub(in crate::host) kind: Kind,
-    pub(in crate::host) token: Option<&'static str>,
-    pub(in crate::host) optional: bool,
-    pub(in crate::host) repeated: bool,
+pub struct Syntax {
+    pub(super) name: &'static str,
+    pub(super) kind: Kind,
+    pub(super) token: Option<&'static str>,
+    pub(super) optional: bool,
+    pub(super) repeated: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::host) enum Kind {
+pub(super) enum Kind {
     Key,
     Text,
     Integer,
     Double,
     Pattern,
     Word,
-    OneOf(&'static [Part]),
-    Group(&'static [Part]),
+    OneOf(&'static [Syntax]),
+    Group(&'static [Syntax]),
 }
 
-impl Part {
+impl Syntax {
     const fn new(name: &'static str, kind: Kind) -> Self {
         Self { name, kind, token: None, optional: false, repeated: false }
     }

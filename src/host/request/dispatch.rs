@@ -1,43 +1,54 @@
 //! Registers the commands, and carries each call from the server to its handler.
 
 use std::ffi::{CString, c_int};
-use std::sync::OnceLock;
 
 use redis_module::raw::{RedisModuleCmdFunc, RedisModuleCtx, RedisModuleString};
 
 use super::arguments::Args;
-use super::command_info;
-use super::counted_keys;
-use super::declaration::{Command, Effect, Keys, Release};
+use super::declaration::{Command, Effect, Keys};
 use super::output::Output;
 use super::reply::Reply;
+use super::{command_info, counted_keys};
 use crate::error::{Error, Result};
+use crate::host::api::db::{Db, Waiting};
 use crate::host::api::functions::{ERR, OK};
+use crate::host::api::loader::{LoadError, Loader};
 use crate::host::api::strings::Arg;
-use crate::host::keyspace::read::Db;
-use crate::host::keyspace::read::Waiting;
-use crate::host::module::load::LoadError;
-use crate::host::module::load::Loader;
 
-static COMMANDS: OnceLock<Vec<&'static Command>> = OnceLock::new();
-
-macro_rules! entry_points {
-    ($($index:literal)*) => { &[$(Some(on_call::<$index>)),*] };
+/// A command as a type. The server does not say which command it calls, so each needs functions
+/// of its own.
+pub trait Declared {
+    const COMMAND: &'static Command;
 }
 
-/// The server does not say which command it calls, so each has a function of its own.
-const ENTRY_POINTS: &[RedisModuleCmdFunc] = entry_points!(
-    0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31
-    32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63
-);
+pub struct EntryPoint(&'static Command, RedisModuleCmdFunc);
 
-pub fn register(loader: &Loader, releases: &'static [Release]) -> Result<(), LoadError> {
+impl EntryPoint {
+    pub const fn of<C: Declared>() -> Self {
+        Self(C::COMMAND, Some(on_call::<C>))
+    }
+}
+
+pub type Family = &'static [EntryPoint];
+
+/// Makes a [`Family`] of constants of the type [`Command`].
+macro_rules! family {
+    ($($command:ident),* $(,)?) => {
+        &[$({
+            use $crate::host::request::dispatch::{Declared, EntryPoint};
+            struct This;
+            impl Declared for This {
+                const COMMAND: &'static $crate::host::declaration::Command = &$command;
+            }
+            EntryPoint::of::<This>()
+        }),*]
+    };
+}
+pub(crate) use family;
+
+pub fn register(loader: &Loader, families: &[Family]) -> Result<(), LoadError> {
     counted_keys::detect(loader);
-    let commands = releases
-        .iter()
-        .flat_map(|release| release.commands.iter().map(|command| (command, release.version)));
-    COMMANDS.get_or_init(|| commands.clone().map(|(command, _)| command).collect());
-    for (index, (command, since)) in commands.enumerate() {
+    for &EntryPoint(command, entry_point) in families.iter().copied().flatten() {
         let name = CString::new(command.name).expect("a name has no NUL");
         let flags = CString::new(flags(command)).expect("flags have no NUL");
         // Redis 6.2 skips ACL key checks without a first key, so counted keys give theirs too.
@@ -52,7 +63,7 @@ pub fn register(loader: &Loader, releases: &'static [Release]) -> Result<(), Loa
             api!(RedisModule_CreateCommand)(
                 loader.ctx,
                 name.as_ptr(),
-                ENTRY_POINTS[index],
+                entry_point,
                 flags.as_ptr(),
                 first,
                 last,
@@ -62,7 +73,7 @@ pub fn register(loader: &Loader, releases: &'static [Release]) -> Result<(), Loa
         if status != OK {
             return Err(LoadError::Command(command.name));
         }
-        command_info::describe(loader, &name, command, since)?;
+        command_info::describe(loader, &name, command)?;
     }
     Ok(())
 }
@@ -84,30 +95,34 @@ fn flags(command: &Command) -> String {
     format!("{effect}{blocking}{fast}{counted}")
 }
 
-unsafe extern "C" fn on_call<const INDEX: usize>(
+unsafe extern "C" fn on_call<C: Declared>(
     ctx: *mut RedisModuleCtx,
     argv: *mut *mut RedisModuleString,
     argc: c_int,
 ) -> c_int {
     // SAFETY: the server passes a live context and arguments.
-    unsafe { run(INDEX, ctx, Arg::slice(argv, argc), Waiting::NotYet(Some(on_ready::<INDEX>))) }
+    unsafe { run(C::COMMAND, ctx, Arg::slice(argv, argc), Waiting::NotYet(Some(on_ready::<C>))) }
 }
 
-unsafe extern "C" fn on_ready<const INDEX: usize>(
+unsafe extern "C" fn on_ready<C: Declared>(
     ctx: *mut RedisModuleCtx,
     argv: *mut *mut RedisModuleString,
     argc: c_int,
 ) -> c_int {
     // SAFETY: the server passes a live context and the arguments of the original call.
-    unsafe { run(INDEX, ctx, Arg::slice(argv, argc), Waiting::Woken) }
+    unsafe { run(C::COMMAND, ctx, Arg::slice(argv, argc), Waiting::Woken) }
 }
 
 /// # Safety
 ///
 /// `ctx` must be the context of the running command or reply callback.
 #[inline(never)]
-unsafe fn run(index: usize, ctx: *mut RedisModuleCtx, argv: &[Arg], waiting: Waiting) -> c_int {
-    let command = COMMANDS.get().expect("the commands are registered")[index];
+unsafe fn run(
+    command: &Command,
+    ctx: *mut RedisModuleCtx,
+    argv: &[Arg],
+    waiting: Waiting,
+) -> c_int {
     // SAFETY: the caller's contract.
     if command.has_counted_keys() && unsafe { answer_key_request(command, ctx, argv) } {
         return OK;

@@ -11,7 +11,7 @@ use crate::bytes::Buffer;
 use crate::error::Error;
 
 #[derive(Clone, Copy)]
-pub(in crate::host) enum Element {
+pub(super) enum Element {
     Integer,
     Array,
     /// A flat array in RESP2 and on Redis 6.2.
@@ -26,7 +26,7 @@ impl Element {
         [Self::Integer, Self::Array, Self::Map, Self::Nil, Self::NilArray, Self::Bytes];
 }
 
-pub(in crate::host) struct Output {
+pub(super) struct Output {
     ctx: *mut RedisModuleCtx,
     /// For each element its kind, its number in eight bytes, and its bytes if it has any.
     held: Option<Buffer<128>>,

@@ -7,13 +7,13 @@ use crate::score::{Packed, Schema, Text};
 use crate::zset::{Cursor, Entry};
 
 pub struct Reply {
-    pub(in crate::host) output: Output,
+    pub(super) output: Output,
     text: Text,
 }
 
 impl Reply {
     #[inline(always)]
-    pub(in crate::host) fn new(output: Output) -> Self {
+    pub(super) fn new(output: Output) -> Self {
         Self { output, text: Text::default() }
     }
 

@@ -11,6 +11,8 @@ use std::ops::Bound::{Excluded, Unbounded};
 use std::sync::{Mutex, MutexGuard};
 
 use crate::board::{Board, Ticket};
+use crate::host::api::db::Db;
+use crate::host::api::strings::Arg;
 
 /// Where a value was last seen.
 #[derive(Clone)]
@@ -20,6 +22,10 @@ pub struct Address {
 }
 
 impl Address {
+    pub fn of(db: &Db, name: Arg) -> Self {
+        Self { name: name.bytes().into(), database: db.selected() }
+    }
+
     /// For a key whose database is not known.
     pub fn of_name(name: &[u8]) -> Self {
         Self { name: name.into(), database: 0 }

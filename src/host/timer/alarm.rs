@@ -14,20 +14,24 @@ use redis_module::raw::{
 };
 
 use super::agenda::{Address, agenda, cancel};
-use crate::board::Board;
+use crate::board::{Board, Ticket};
 use crate::host::api::clock;
+use crate::host::api::db::Db;
 use crate::host::api::functions::OK;
+use crate::host::api::loader::Loader;
 use crate::host::api::strings::Arg;
-use crate::host::keyspace::read::Db;
-use crate::host::module::load::Loader;
 
 /// The milliseconds that other clients get between two slices of work.
 const BETWEEN_SLICES: i64 = 1;
 /// It bounds how long a jump of the clock goes unnoticed.
 const LONGEST_SLEEP: i64 = 1000;
 
-/// Does a slice of work, and says when there is more.
-pub type Job = fn(&mut Db) -> Option<i64>;
+/// What the timer needs of the keyspace, which lies above it.
+pub struct Worker {
+    /// Does a slice of work, and says when there is more.
+    pub ring: fn(&mut Db) -> Option<i64>,
+    pub ticket_of: fn(&Db, Arg) -> Option<Ticket>,
+}
 
 #[derive(Clone, Copy)]
 enum Alarm {
@@ -36,7 +40,7 @@ enum Alarm {
     Ringing,
 }
 
-static JOB: OnceLock<Job> = OnceLock::new();
+static WORKER: OnceLock<Worker> = OnceLock::new();
 /// A context that outlives callbacks. It is used only under the server's lock.
 static CONTEXT: AtomicPtr<RedisModuleCtx> = AtomicPtr::new(null_mut());
 
@@ -45,8 +49,12 @@ fn alarm() -> MutexGuard<'static, Alarm> {
     ALARM.lock().expect("a panic ends the process")
 }
 
-pub fn register(loader: &Loader, job: Job) {
-    JOB.get_or_init(|| job);
+fn worker() -> &'static Worker {
+    WORKER.get().expect("the timer is registered")
+}
+
+pub fn register(loader: &Loader, worker: Worker) {
+    WORKER.get_or_init(|| worker);
     // SAFETY: the module is loading.
     CONTEXT.store(unsafe { api!(RedisModule_GetDetachedThreadSafeContext)(loader.ctx) }, Relaxed);
     loader.subscribe(raw::REDISMODULE_EVENT_CRON_LOOP, Some(on_cron));
@@ -85,7 +93,7 @@ pub(in crate::host) fn lag() -> i64 {
     if follows { 0 } else { agenda().lag(now) }
 }
 
-pub(in crate::host) fn ring_by(time: i64) {
+pub(super) fn ring_by(time: i64) {
     let (ctx, old, now) = (CONTEXT.load(Relaxed), *alarm(), clock::now());
     let wait = (time - now).clamp(BETWEEN_SLICES, LONGEST_SLEEP);
     match old {
@@ -103,7 +111,7 @@ pub(in crate::host) fn ring_by(time: i64) {
 unsafe extern "C" fn on_alarm(ctx: *mut RedisModuleCtx, _: *mut c_void) {
     *alarm() = Alarm::Ringing;
     // SAFETY: the context is that of this callback.
-    let next = JOB.get().expect("the timer is registered")(&mut unsafe { Db::new(ctx) });
+    let next = (worker().ring)(&mut unsafe { Db::new(ctx) });
     *alarm() = Alarm::Off;
     next.inspect(|&time| ring_by(time));
 }
@@ -126,9 +134,9 @@ unsafe extern "C" fn on_event(
     // SAFETY: the context, the event and the key are those of this callback.
     let (db, event, name) = unsafe { (Db::new(ctx), CStr::from_ptr(event), Arg::new(key)) };
     if event == c"rename_to"
-        && let Some(ticket) = db.peek(name).and_then(|board| board.ticket())
+        && let Some(ticket) = (worker().ticket_of)(&db, name)
     {
-        let address = db.address(name);
+        let address = Address::of(&db, name);
         agenda().update(ticket.id, address, ticket.due, i64::MIN);
         ring_by(ticket.due);
     }

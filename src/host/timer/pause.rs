@@ -9,9 +9,8 @@ use std::sync::{Mutex, MutexGuard};
 
 use super::alarm;
 use crate::host::api::clock;
-use crate::host::api::strings::Arg;
-use crate::host::api::strings::Strings;
-use crate::host::keyspace::read::Db;
+use crate::host::api::db::Db;
+use crate::host::api::strings::{Arg, Strings};
 
 pub(in crate::host) const POLL_MILLISECONDS: i64 = 5;
 

@@ -10,8 +10,7 @@ use redis_module::raw::{RedisModuleType, RedisModuleTypeMethods};
 
 use super::counters::Footprint;
 use crate::board::Board;
-use crate::host::module::load::LoadError;
-use crate::host::module::load::Loader;
+use crate::host::api::loader::{LoadError, Loader};
 use crate::host::timer::agenda;
 
 static TYPE: AtomicPtr<RedisModuleType> = AtomicPtr::new(null_mut());

@@ -8,8 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use redis_module::raw::{RedisModuleDigest, RedisModuleIO};
 
 use super::counters::REFUSED_PAYLOADS;
-use crate::host::api::strings::Arg;
-use crate::host::api::strings::Strings;
+use crate::host::api::strings::{Arg, Strings};
 use crate::host::timer::agenda::Address;
 
 /// The stream of a load, save or rewrite callback.
