@@ -1,5 +1,4 @@
 //! A value as the commands that make it, for AOF rewrites and Valkey's slot migration.
-#![deny(unsafe_code)]
 
 use crate::board::{Board, Deadlines};
 use crate::host::value::stream::Io;

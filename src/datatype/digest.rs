@@ -1,6 +1,5 @@
 //! What `DEBUG DIGEST` sees of a value. It is text and not packed bytes, so that it does not depend
 //! on the release.
-#![deny(unsafe_code)]
 
 use crate::board::Board;
 use crate::score::{Format, Schema, Text};

@@ -4,7 +4,7 @@
 
 use super::fault::Fault;
 use super::fields::{check_members, read_dims, read_unsigned};
-use super::run::{RunReader, RunWriter};
+use super::set::run::{RunReader, RunWriter};
 use crate::board::{Board, Period};
 use crate::host::value::stream::Io;
 use crate::limits;

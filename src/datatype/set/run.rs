@@ -14,8 +14,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::fault::Fault;
 use crate::bytes::{Buffer, equal, shared_len};
+use crate::datatype::fault::Fault;
 use crate::error::Unfit;
 use crate::score::{Number, PackedBuf, Schema};
 use crate::zset::Entry;

@@ -1,8 +1,8 @@
 //! TairZset's layout: the member count, the dimension count, and then from the highest member to
 //! the lowest a string and one double for each dimension.
 
-use super::fault::Fault;
-use super::fields::{check_members, read_dims};
+use crate::datatype::fault::Fault;
+use crate::datatype::fields::{check_members, read_dims};
 use crate::host::value::stream::Io;
 use crate::score::{Dimension, PackedBuf};
 use crate::zset::{Builder, Direction, Entry, ZSet};

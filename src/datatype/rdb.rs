@@ -1,16 +1,10 @@
 //! Saves and loads values. A loader trusts nothing that it reads, and allocates only for what it
 //! has read.
-#![deny(unsafe_code)]
 
-mod compact;
-mod fault;
-mod fields;
-mod run;
-mod tairzset;
-
-use fault::Fault;
-use fields::read_unsigned;
-
+use super::compact;
+use super::fault::Fault;
+use super::fields::read_unsigned;
+use super::set::tairzset;
 use crate::board::Board;
 use crate::host::settings;
 use crate::host::value::stream::Io;

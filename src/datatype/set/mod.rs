@@ -1,0 +1,4 @@
+//! One set in each saved form.
+
+pub mod run;
+pub mod tairzset;
