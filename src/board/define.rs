@@ -1,8 +1,9 @@
 //! Makes boards: empty, from a plain key, or from saved parts.
 
 use super::face::Board;
+use super::names::Names;
 use super::parts::deadlines::Deadlines;
-use super::parts::window::lengths::Period;
+use super::parts::window::lengths::Lengths;
 use super::parts::window::steps::Window;
 use crate::error::{DefinitionFault, Error, Result};
 use crate::score::{Definition, Kind, PackedBuf, Schema};
@@ -10,9 +11,9 @@ use crate::zset::{Direction, Entry, Unsorted, ZSet};
 
 impl Board {
     /// An empty board.
-    pub fn define(definition: &Definition, period: Option<Period>) -> Result<Self> {
-        match period {
-            Some(period) => Self::from_steps(definition, period, Vec::new()),
+    pub fn define(definition: &Definition, lengths: Option<Lengths>) -> Result<Self> {
+        match lengths {
+            Some(lengths) => Self::from_steps(definition, lengths, Vec::new()),
             None => Ok(Self::new(ZSet::new(definition.dims()), Schema(Some(definition)))),
         }
     }
@@ -20,28 +21,23 @@ impl Board {
     /// A board with a window. The starts must ascend and be those of steps.
     pub fn from_steps(
         definition: &Definition,
-        period: Period,
+        lengths: Lengths,
         steps: Vec<(i64, ZSet)>,
     ) -> Result<Self> {
         let schema = Schema(Some(definition));
         if let Some(index) = definition.dimensions().position(|(_, kind)| !kind.is_integer()) {
             return Err(DefinitionFault::DoubleInWindow(schema.label(index)).into());
         }
-        let (window, totals) = Window::from_steps(period, schema, definition.dims(), steps)?;
+        let (window, totals) = Window::from_steps(lengths, schema, definition.dims(), steps)?;
         let mut board = Self::new(totals, schema);
-        board.extras.get_or_insert_default().window = Some(Box::new(window));
+        board.extras.get_or_insert_default().parts.window = Some(Box::new(window));
         Ok(board)
     }
 
     /// `None` unless `times` is a set of deadlines for members of this board, which has no window.
     pub fn with_deadlines(mut self, times: ZSet) -> Option<Self> {
-        let mut held = 0;
-        times.each_batch(|batch| {
-            self.find_each(batch.iter().map(|entry| entry.member), |_, _, _| held += 1);
-            std::ops::ControlFlow::Continue(())
-        });
-        let deadlines = Deadlines::from_set(times).filter(|all| all.set().len() == held)?;
-        self.extras.get_or_insert_default().deadlines = Some(deadlines);
+        let deadlines = Deadlines::from_set(times).filter(|all| all.are_within(&self.set))?;
+        self.extras.get_or_insert_default().parts.deadlines = Some(Box::new(deadlines));
         Some(self)
     }
 
@@ -63,7 +59,7 @@ impl Board {
 
     /// In seconds, and 0 without a window.
     pub fn window_and_step(&self) -> [i64; 2] {
-        self.window().map_or([0; 2], |own| [own.period.window_seconds, own.period.step_seconds])
+        self.window().map_or([0; 2], |own| [own.lengths.window_seconds, own.lengths.step_seconds])
     }
 
     /// Turns a plain key into a board, or fails and changes nothing. In a window, its scores
@@ -71,7 +67,7 @@ impl Board {
     pub fn convert(
         &mut self,
         definition: &Definition,
-        window: Option<(Period, i64)>,
+        window: Option<(Lengths, i64)>,
     ) -> Result<()> {
         if definition.dims() != self.dims() {
             return Err(Error::ConvertMismatch { key: self.dims(), given: definition.dims() });
@@ -81,15 +77,24 @@ impl Board {
         let mut board = match window {
             None => Self::new(set, schema),
             Some(_) if self.deadlines().is_some() => return Err(Error::WindowTakesNoDeadline),
-            Some((period, time)) => {
-                Self::from_steps(definition, period, vec![(period.step_start(time), set)])?
+            Some((lengths, time)) => {
+                Self::from_steps(definition, lengths, vec![(lengths.step_start(time), set)])?
             }
         };
-        if let (Some(old), Some(new)) = (self.extras.take(), &mut board.extras) {
-            (new.deadlines, new.ticket) = (old.deadlines, old.ticket);
-        }
+        board.set_ticket(self.ticket());
+        board.take_belongings_from(self);
         *self = board;
         Ok(())
+    }
+
+    /// Gives each member what it carries in `other`.
+    fn take_belongings_from(&mut self, other: &Self) {
+        if other.follows_members() {
+            let names = Names::of(&self.set, 0..self.len());
+            for member in (0..names.len()).map(|number| names.get(number)) {
+                self.amend(member, &other.belongings(member));
+            }
+        }
     }
 }
 

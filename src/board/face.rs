@@ -1,16 +1,19 @@
-//! The parts of a board, and reading them.
+//! The board itself, and reading it.
 
+use std::num::NonZeroU64;
 use std::ops::Deref;
 
 use super::parts::deadlines::Deadlines;
+use super::parts::part::{Belongings, Part};
 use super::parts::window::steps::Window;
+use super::parts::{Parts, each_part};
 use crate::score::{Definition, Schema};
-use crate::zset::{Berth, ZSet};
+use crate::zset::{StandIn, ZSet};
 
 /// Any key, plain ones included.
 pub struct Board {
     pub(super) set: ZSet,
-    /// A plain key without deadlines has none.
+    /// A plain key without parts has none.
     pub(super) extras: Option<Box<Extras>>,
 }
 
@@ -18,19 +21,16 @@ pub struct Board {
 #[repr(C)]
 pub(super) struct Extras {
     /// Where the set is while the board is a single pointer. It must come first.
-    pub berth: Berth,
+    pub stand_in: StandIn,
     pub definition: Option<Definition>,
-    /// Never empty.
-    pub deadlines: Option<Deadlines>,
-    /// Only with a definition, and never with deadlines.
-    pub window: Option<Box<Window>>,
+    pub parts: Parts,
     pub ticket: Option<Ticket>,
 }
 
 /// Its owner's note of when a board is to be looked at. The board only carries it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ticket {
-    pub id: u64,
+    pub id: NonZeroU64,
     pub due: i64,
 }
 
@@ -52,14 +52,29 @@ impl Board {
         Schema(self.extras.as_ref().and_then(|extras| extras.definition.as_ref()))
     }
 
+    /// `None` if it could have none.
+    #[inline(always)]
+    pub fn parts(&self) -> Option<&Parts> {
+        Some(&self.extras.as_ref()?.parts)
+    }
+
+    /// All that the member carries. Given to another key, it replaces what the member had there.
+    pub fn belongings(&self, member: &[u8]) -> Belongings {
+        let mut all = Belongings::NOTHING;
+        if let Some(parts) = self.parts() {
+            each_part!(parts, |slot| slot.iter().for_each(|part| part.lend(member, &mut all)));
+        }
+        all
+    }
+
     #[inline]
     pub fn deadlines(&self) -> Option<&Deadlines> {
-        self.extras.as_ref()?.deadlines.as_ref()
+        self.parts()?.deadlines.as_deref()
     }
 
     #[inline]
     pub fn window(&self) -> Option<&Window> {
-        self.extras.as_ref()?.window.as_deref()
+        self.parts()?.window.as_deref()
     }
 
     #[inline]
@@ -76,7 +91,8 @@ impl Board {
     /// Whether it is no more than a set, which TairZset's layout can hold.
     #[inline]
     pub fn is_bare(&self) -> bool {
-        self.schema().0.is_none() && self.deadlines().is_none()
+        let has_any = |parts: &Parts| each_part!(parts, |slot| slot.is_some()).contains(&true);
+        self.schema().0.is_none() && !self.parts().is_some_and(has_any)
     }
 
     /// Whether its key is to be deleted. One with a definition stays when it is empty.
@@ -95,7 +111,10 @@ impl Board {
         self.drop_idle_extras();
     }
 
+    #[inline]
     pub(super) fn drop_idle_extras(&mut self) {
+        let Some(extras) = &mut self.extras else { return };
+        each_part!(&mut extras.parts, |slot| drop(slot.take_if(|part| part.is_idle())));
         if self.is_bare() && self.ticket().is_none() {
             self.extras = None;
         }
@@ -116,8 +135,7 @@ impl Clone for Board {
     fn clone(&self) -> Self {
         let clone = |extras: &Extras| Extras {
             definition: extras.definition.clone(),
-            deadlines: extras.deadlines.clone(),
-            window: extras.window.clone(),
+            parts: extras.parts.clone(),
             ..Extras::default()
         };
         Self { set: self.set.clone(), extras: self.extras.as_deref().map(clone).map(Box::new) }

@@ -1,13 +1,12 @@
 //! Counts a board's memory, and lets a defragmenter move it.
 
-use std::mem::replace;
-
 use super::face::{Board, Extras};
-use super::parts::window::steps::Window;
-use crate::zset::{Relocator, ZSet, heap_bytes, size_class};
+use super::parts::each_part;
+use super::parts::part::{Part, free_effort, relocate_set};
+use crate::zset::{Relocator, size_class};
 
-/// A cursor is the number of a set, and below that a step within it.
-const STEP_BITS: u32 = 32;
+/// A cursor is 0 for the set or else the number of a part, and below that a cursor within it.
+const WITHIN_BITS: u32 = 60;
 
 impl Board {
     /// Everything that the board has allocated, in O(1).
@@ -16,11 +15,12 @@ impl Board {
         self.set.heap_bytes() + self.extras.as_deref().map_or(0, Extras::heap_bytes)
     }
 
-    /// Counts as a native sorted set does: 1 for a single allocation, and else the members.
+    /// About how many allocations it has.
     pub fn free_effort(&self) -> usize {
-        let effort = |set: &ZSet| if set.is_small() { 1 } else { set.len() };
-        let steps = self.window().into_iter().flat_map(Window::steps).map(|(_, sums)| sums);
-        steps.chain(self.deadlines().map(|all| all.set())).chain([&self.set]).map(effort).sum()
+        let parts = self.parts().into_iter().flat_map(|parts| {
+            each_part!(parts, |slot| slot.as_ref().map_or(0, |part| part.free_effort()))
+        });
+        free_effort(&self.set) + parts.sum::<usize>()
     }
 
     /// Offers a few allocations to `relocator`, and returns the cursor to go on from, if any.
@@ -30,46 +30,39 @@ impl Board {
             self.extras = self.extras.take().map(|extras| relocator.boxed(extras));
             self.extras.iter_mut().for_each(|extras| extras.relocate(relocator));
         }
-        let (number, step) = (cursor >> STEP_BITS, cursor as u32 as usize);
-        let set = self.set_numbered(number as usize)?;
-        let more;
-        (*set, more) = replace(set, ZSet::new(1)).relocate(step, relocator);
-        let next_set = self.set_numbered(number as usize + 1).map(|_| (number + 1) << STEP_BITS);
-        if more { Some(cursor + 1) } else { next_set }
-    }
-
-    fn set_numbered(&mut self, number: usize) -> Option<&mut ZSet> {
-        let Some(further) = number.checked_sub(1) else { return Some(&mut self.set) };
-        match (self.extras.as_deref_mut()?, further) {
-            (Extras { deadlines: Some(deadlines), .. }, 0) => Some(&mut deadlines.set),
-            (Extras { window: Some(window), .. }, 0) => Some(&mut window.setbacks.0),
-            (Extras { window, .. }, _) => {
-                Some(&mut window.as_mut()?.steps.get_mut(further - 1)?.sums)
+        let (wanted, within) = (cursor >> WITHIN_BITS, cursor & ((1 << WITHIN_BITS) - 1));
+        let mut next =
+            (wanted == 0).then(|| relocate_set(&mut self.set, within, relocator)).flatten();
+        let Some(extras) = &mut self.extras else { return next };
+        let mut number = 0;
+        each_part!(&mut extras.parts, |slot| {
+            number += 1;
+            if let Some(part) = slot.as_mut().filter(|_| next.is_none() && number >= wanted) {
+                let within =
+                    if number > wanted { Some(0) } else { part.relocate(within, relocator) };
+                next = within.map(|within| number << WITHIN_BITS | within);
             }
-        }
+        });
+        next
     }
 }
 
 impl Extras {
     fn heap_bytes(&self) -> usize {
         let definition = self.definition.iter().flat_map(|own| own.capacities()).map(size_class);
-        let window = self.window.as_ref().map_or(0, |window| {
-            size_class(size_of::<Window>()) + heap_bytes(&window.steps) + window.set_bytes()
+        let parts = each_part!(&self.parts, |slot| {
+            slot.as_deref().map_or(0, |part| size_class(size_of_val(part)) + part.heap_bytes())
         });
-        size_class(size_of::<Self>())
-            + definition.sum::<usize>()
-            + self.deadlines.as_ref().map_or(0, |deadlines| deadlines.set.heap_bytes())
-            + window
+        size_class(size_of::<Self>()) + definition.sum::<usize>() + parts.iter().sum::<usize>()
     }
 
-    /// Relocates all but the sets.
+    /// Relocates the definition, and the box of each part.
     fn relocate(&mut self, relocator: &mut impl Relocator) {
         if let Some(definition) = &mut self.definition {
             let (kinds, names) = definition.allocations();
             relocator.vec(kinds);
             relocator.vec(names);
         }
-        self.window = self.window.take().map(|window| relocator.boxed(window));
-        self.window.iter_mut().for_each(|window| relocator.vec(&mut window.steps));
+        each_part!(&mut self.parts, |slot| *slot = slot.take().map(|part| relocator.boxed(part)));
     }
 }

@@ -1,9 +1,10 @@
-//! What a key holds: a set, with its definition, deadlines and window if it has any.
+//! What a key holds: a set, with its definition and parts if it has any.
 //!
 //! It knows nothing of Redis and reads no clock: times are given to it, in Unix milliseconds.
 //! [`Board`] is declared in `face`, and other files each add one kind of method. Reading goes
-//! straight to the set, and writing never does.
+//! straight to the set, and writing goes through `members`.
 
+mod add;
 pub mod algebra;
 #[cfg(any(test, feature = "check-invariants"))]
 mod check;
@@ -20,11 +21,15 @@ mod terms;
 mod tests;
 mod update;
 
+pub use add::Added;
 pub use face::{Board, Ticket};
 pub(crate) use names::Names;
-pub use overdue::{Lapse, Reach};
+pub use overdue::{Overdue, Reach};
+pub use parts::Parts;
 pub use parts::deadlines::Deadlines;
-pub use parts::window::lengths::Period;
+pub(crate) use parts::each_part;
+pub use parts::part::Belongings;
+pub use parts::window::lengths::Lengths;
 pub use parts::window::steps::Window;
-pub use terms::Conditions;
-pub use update::{Added, Change, Operation, Submitted, Terms};
+pub use terms::{Conditions, Terms};
+pub use update::{Change, Operation, Submitted};

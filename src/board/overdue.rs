@@ -1,18 +1,20 @@
 //! What time does to a board: members expire, and steps leave the window.
 
-use super::face::{Board, Extras};
+use super::face::Board;
 use super::names::Names;
-use super::parts::window::slide::Slide;
-use super::update::Terms;
-use crate::score::{Schema, ScoreBound};
+use super::parts::each_part;
+use super::parts::part::{Belongings, Part};
+use super::parts::window::slide::{Slid, Slide};
+use super::terms::Terms;
+use crate::score::ScoreBound;
 use crate::zset::{Direction, Member};
 
-/// How many members one call of `lapse_some` takes on, which is some microseconds of work.
+/// How many members one call of `catch_up_some` takes on, which is some microseconds of work.
 const BATCH: usize = 32;
 
 /// What has happened to some members.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Lapse {
+pub enum Overdue {
     Expired,
     /// They have lost the steps that start before this time.
     Slid(i64),
@@ -41,23 +43,26 @@ impl Board {
     /// When there is next something to do.
     #[inline]
     pub fn next_due(&self) -> Option<i64> {
-        match self.window() {
-            Some(window) => window.next_due(),
-            None => Some(self.deadlines()?.first()),
-        }
+        let times =
+            each_part!(self.parts()?, |slot| slot.as_ref().and_then(|part| part.next_due()));
+        times.into_iter().flatten().min()
     }
 
     /// What is to happen at `now`, if anything.
-    pub fn due(&self, now: i64) -> Option<Lapse> {
-        self.next_due().filter(|&due| due <= now)?;
-        let start = self.window().map(|window| window.period.window_start(now));
-        Some(start.map_or(Lapse::Expired, Lapse::Slid))
+    pub fn due(&self, now: i64) -> Option<Overdue> {
+        let is_due = |time: Option<i64>| time.is_some_and(|time| time <= now);
+        match self.window() {
+            Some(window) => {
+                is_due(window.next_due()).then(|| Overdue::Slid(window.lengths.window_start(now)))
+            }
+            None => is_due(self.deadlines()?.next_due()).then_some(Overdue::Expired),
+        }
     }
 
     /// Does some of what is due, a whole member at a time, and gives each to `done`. Returns false
     /// if nothing was due.
-    pub fn lapse_some(&mut self, now: i64, done: impl FnMut(&[u8])) -> bool {
-        self.lapse_up_to(BATCH, now, done)
+    pub fn catch_up_some(&mut self, now: i64, done: impl FnMut(&[u8])) -> bool {
+        self.catch_up_at_most(BATCH, now, done)
     }
 
     /// Does as much of what is due as it takes for a write to end as if all had been done.
@@ -66,13 +71,13 @@ impl Board {
             Reach::Named(mut members, Terms { conditions, most, .. }) => {
                 members.sort_unstable();
                 members.dedup();
-                self.lapse_members(members.iter().copied(), now, &mut done);
+                self.catch_up_members(members.iter().copied(), now, &mut done);
                 let Some(most) = most else { return };
                 let is_new =
                     |name: &&&[u8]| conditions.allow_any(false) && self.find(name).is_none();
                 let room = most.saturating_sub(members.iter().filter(is_new).count());
                 while self.len() > room
-                    && self.lapse_up_to(BATCH.min(self.len() - room), now, &mut done)
+                    && self.catch_up_at_most(BATCH.min(self.len() - room), now, &mut done)
                 {
                 }
             }
@@ -80,7 +85,9 @@ impl Board {
                 if self.window().is_none()
                     || scores.is_none()
                         && direction == Direction::Descending
-                        && self.only_falls() =>
+                        && self
+                            .window()
+                            .is_some_and(|own| own.only_falls(self.schema(), self.dims())) =>
             {
                 // Those that are left alone stay ahead of all that have not been looked at.
                 let mut settled = 0;
@@ -96,28 +103,27 @@ impl Board {
                     let names =
                         Names::of(self, within.start + ranks.start..within.start + ranks.end);
                     settled = end;
-                    self.lapse_members((0..names.len()).map(|at| names.get(at)), now, |member| {
-                        settled -= 1;
-                        done(member);
-                    });
+                    self.catch_up_members(
+                        (0..names.len()).map(|at| names.get(at)),
+                        now,
+                        |member| {
+                            settled -= 1;
+                            done(member);
+                        },
+                    );
                 }
             }
-            Reach::Run { .. } | Reach::All => while self.lapse_some(now, &mut done) {},
+            Reach::Run { .. } | Reach::All => while self.catch_up_some(now, &mut done) {},
         }
     }
 
-    /// Whether no member of a window can rise when a step leaves.
-    fn only_falls(&self) -> bool {
-        self.window().is_some_and(|window| window.setbacks.0.is_empty())
-            && (0..self.dims()).all(|index| !self.schema().kind(index).is_lower)
-    }
-
-    fn lapse_up_to(&mut self, most: usize, now: i64, mut done: impl FnMut(&[u8])) -> bool {
+    fn catch_up_at_most(&mut self, most: usize, now: i64, mut done: impl FnMut(&[u8])) -> bool {
         match self.due(now) {
             None => return false,
-            Some(Lapse::Slid(time)) => self.slide(time, |slide| slide.some(BATCH, done)),
-            Some(Lapse::Expired) => {
-                let deadlines = self.extras.as_mut().and_then(|extras| extras.deadlines.as_mut());
+            Some(Overdue::Slid(time)) => self.slide(time, |slide| slide.some(BATCH, done)),
+            Some(Overdue::Expired) => {
+                let deadlines =
+                    self.extras.as_mut().and_then(|extras| extras.parts.deadlines.as_mut());
                 let names = deadlines.expect("a deadline is due").take_due(now, most);
                 let members = names.members();
                 members.iter().for_each(|member| done(member.bytes));
@@ -127,8 +133,8 @@ impl Board {
         true
     }
 
-    /// Like `lapse_some`, for all that is due to these members.
-    fn lapse_members<'a>(
+    /// Like `catch_up_some`, for all that is due to these members.
+    fn catch_up_members<'a>(
         &mut self,
         members: impl Iterator<Item = &'a [u8]>,
         now: i64,
@@ -136,8 +142,8 @@ impl Board {
     ) {
         match self.due(now) {
             None => {}
-            Some(Lapse::Slid(time)) => self.slide_members(members, time, done),
-            Some(Lapse::Expired) => {
+            Some(Overdue::Slid(time)) => self.slide_members(members, time, done),
+            Some(Overdue::Expired) => {
                 let is_due = |member: &&[u8]| self.deadline(member).is_some_and(|time| time <= now);
                 let members = distinct(members.filter(is_due));
                 members.iter().for_each(|member| done(member.bytes));
@@ -159,15 +165,15 @@ impl Board {
         }
     }
 
-    fn slide(&mut self, time: i64, work: impl FnOnce(Slide)) {
-        if let Some(Extras { window: Some(window), definition, .. }) = self.extras.as_deref_mut() {
-            work(Slide {
-                window,
-                totals: &mut self.set,
-                schema: Schema(definition.as_ref()),
-                time,
-            });
-        }
+    fn slide(&mut self, time: i64, work: impl FnOnce(Slide) -> Slid) {
+        // The window is out of the board meanwhile, since it need not be told of its own work.
+        let window = self.extras.as_mut().and_then(|extras| extras.parts.window.take());
+        let Some(mut window) = window else { return };
+        let Slid { lowered, gone } =
+            work(Slide { window: &mut window, totals: &self.set, schema: self.schema(), time });
+        self.insert_all(&lowered, &Belongings::default(), |_, _| true, |_| {});
+        self.remove_all(&gone.members());
+        self.extras.get_or_insert_default().parts.window = Some(window);
     }
 }
 

@@ -4,14 +4,14 @@
 use std::ptr::NonNull;
 
 use super::face::{Board, Extras};
-use crate::zset::{Berth, ZSet};
+use crate::zset::{StandIn, ZSet};
 
 impl Board {
     /// Gives up ownership. [`Board::from_raw`] takes it back.
     #[inline(always)]
     pub fn into_raw(self) -> NonNull<u8> {
         let Some(mut extras) = self.extras else { return self.set.into_raw() };
-        extras.berth = Berth::of(self.set);
+        extras.stand_in = StandIn::of(self.set);
         NonNull::from(Box::leak(extras)).cast()
     }
 
@@ -21,11 +21,11 @@ impl Board {
     /// ownership: then no other board made from the same pointer may be in use.
     #[inline(always)]
     pub unsafe fn from_raw(start: NonNull<u8>) -> Self {
-        // SAFETY: `into_raw` gave a set's pointer, or that of a box which starts with a berth.
+        // SAFETY: `into_raw` gave a set's pointer, or that of a box which starts with a stand-in.
         unsafe {
-            let moored = Berth::set_at(start);
-            let extras = moored.map(|_| Box::from_raw(start.cast::<Extras>().as_ptr()));
-            Self { set: ZSet::from_raw(moored.unwrap_or(start)), extras }
+            let inner = StandIn::set_at(start);
+            let extras = inner.map(|_| Box::from_raw(start.cast::<Extras>().as_ptr()));
+            Self { set: ZSet::from_raw(inner.unwrap_or(start)), extras }
         }
     }
 }

@@ -1,5 +1,26 @@
-//! `NX`, `XX`, `GT` and `LT`, which hold a write back.
+//! The terms on which a score is written.
 
+use super::face::Board;
+use super::parts::part::Belongings;
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Terms {
+    pub conditions: Conditions,
+    /// The lowest members are removed afterwards, until so many remain.
+    pub most: Option<usize>,
+    /// For each member that passes the conditions.
+    pub deadline: Option<i64>,
+}
+
+impl Terms {
+    #[inline(always)]
+    pub(super) fn belongings(self) -> Belongings {
+        Belongings { deadline: self.deadline.map(Some) }
+    }
+}
+
+/// `NX`, `XX`, `GT` and `LT`, which hold a write back.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Conditions {
     pub only_new: bool,
@@ -24,5 +45,17 @@ impl Conditions {
 
     pub fn allow<T: Ord>(self, old: Option<T>, new: T) -> bool {
         self.allow_any(old.is_some()) && old.is_none_or(|old| self.allow_change(old, new))
+    }
+}
+
+impl Board {
+    /// Fails if the board has a window, which takes neither whole scores nor deadlines.
+    #[inline]
+    pub fn refuse_window(&self, deadline: Option<i64>) -> Result<()> {
+        match (self.window(), deadline) {
+            (None, _) => Ok(()),
+            (Some(_), None) => Err(Error::WindowTakesIncrements),
+            (Some(_), Some(_)) => Err(Error::WindowTakesNoDeadline),
+        }
     }
 }

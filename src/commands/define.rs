@@ -3,7 +3,7 @@
 use super::common::submission::time_in_window;
 use super::common::syntax::{KEY, READ_KEY};
 use super::common::terms::{SECONDS, UNIX_MILLISECONDS};
-use crate::board::{Board, Period, Reach};
+use crate::board::{Board, Lengths, Reach};
 use crate::error::{Error, Result};
 use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
 use crate::host::{Args, Db, Family, Replay, Reply, Strings, family};
@@ -42,7 +42,7 @@ struct Request {
     converts: bool,
     /// When the scores of a converted key count in its window, if not now.
     at: Option<i64>,
-    period: Option<Period>,
+    lengths: Option<Lengths>,
     definition: Definition,
 }
 
@@ -53,15 +53,15 @@ impl Request {
             if !request.converts && args.keyword("CONVERT") {
                 request.converts = true;
                 request.at = args.keyword("AT").then(|| args.integer("AT")).transpose()?;
-            } else if request.period.is_none() && args.keyword("WINDOW") {
+            } else if request.lengths.is_none() && args.keyword("WINDOW") {
                 let window = args.integer("WINDOW")?;
                 args.one_of("STEP after WINDOW", &[("STEP", ())])?;
-                request.period = Some(Period::new(window, args.integer("STEP")?)?);
+                request.lengths = Some(Lengths::new(window, args.integer("STEP")?)?);
             } else {
                 break;
             }
         }
-        if request.at.is_some() && request.period.is_none() {
+        if request.at.is_some() && request.lengths.is_none() {
             return Err(Error::NoWindow("AT"));
         }
         while request.definition.dims() == 0 || !args.is_empty() {
@@ -77,8 +77,9 @@ impl Request {
 }
 
 fn create(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
-    let (name, Request { converts, at, period, definition }) = (args.key()?, Request::parse(args)?);
-    let empty = Board::define(&definition, period)?;
+    let (name, Request { converts, at, lengths, definition }) =
+        (args.key()?, Request::parse(args)?);
+    let empty = Board::define(&definition, lengths)?;
     let mut key = db.write(name)?;
     if converts && key.board().is_some_and(|board| board.schema().0.is_none()) {
         key = key.catch_up(|_| Reach::All)?;
@@ -92,13 +93,13 @@ fn create(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         Some(_) if !converts => return Err(Error::ConvertNeeded),
         Some(plain) => {
             let too_early = || Error::AtTooEarly(at.unwrap_or_default());
-            let time = |period| time_in_window(db, period, at)?.ok_or_else(too_early);
-            let time = period.map(time).transpose()?;
-            plain.convert(&definition, period.zip(time))?;
+            let time = |lengths| time_in_window(db, lengths, at)?.ok_or_else(too_early);
+            let time = lengths.map(time).transpose()?;
+            plain.convert(&definition, lengths.zip(time))?;
             if let Some(time) = time {
                 words.push(b"CONVERT");
                 words.push_option(b"AT", time);
-                words.push_definition(&definition, period);
+                words.push_definition(&definition, lengths);
             }
         }
     }

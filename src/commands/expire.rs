@@ -4,7 +4,7 @@ use super::common::syntax::{KEY, MEMBERS, READ_KEY, take_members};
 use super::common::terms::{
     MILLISECONDS, SECONDS, Scale, UNIX_MILLISECONDS, UNIX_SECONDS, take_condition,
 };
-use crate::board::{Conditions, Terms};
+use crate::board::{Belongings, Conditions, Terms};
 use crate::error::{Error, Result};
 use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
 use crate::host::{Arg, Args, Db, Family, Replay, Reply, Strings, clock, family};
@@ -69,6 +69,10 @@ fn last_members<'a>(args: &mut Args<'a>) -> Result<&'a [Arg<'a>]> {
     args.end().map(|()| members)
 }
 
+fn with_deadline(deadline: Option<i64>) -> Belongings {
+    Belongings { deadline: Some(deadline) }
+}
+
 fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, time, mut conditions) = (args.key()?, scale.take(args)?, Conditions::default());
     take_condition(args, &mut conditions);
@@ -94,7 +98,7 @@ fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Resu
         let is_changed = if has_passed {
             board.remove_all(&[member]) > 0
         } else {
-            board.set_deadline(member, time)
+            board.amend(member.bytes, &with_deadline(Some(time))) == Some(true)
         };
         changed.extend(is_changed.then_some(member.bytes));
         reply.integer(if has_passed { REMOVED } else { DONE });
@@ -131,10 +135,10 @@ fn persist(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         return Err(Error::WindowTakesNoDeadline);
     }
     reply.array(members.len());
-    for member in members.iter().map(|member| Member::new(member.bytes())) {
-        let board = key.board_mut().filter(|board| board.find(member.bytes).is_some());
-        let answer = board
-            .map_or(ABSENT, |board| if board.persist(&[member]) > 0 { DONE } else { NO_DEADLINE });
+    for member in members {
+        let done =
+            key.board_mut().and_then(|board| board.amend(member.bytes(), &with_deadline(None)));
+        let answer = done.map_or(ABSENT, |had_one| if had_one { DONE } else { NO_DEADLINE });
         is_write |= answer == DONE;
         reply.integer(answer);
     }

@@ -170,7 +170,7 @@ impl Move<'_> {
         let mut destination_changed = false;
         reply.array(ranks.len());
         from.each_at(&ranks, |entry| {
-            destination_changed |= to.receive(entry, from.deadline(entry.member));
+            destination_changed |= to.receive(entry, &from.belongings(entry.member));
             reply.pair(entry, from.schema());
         });
         ranks.sort_unstable();

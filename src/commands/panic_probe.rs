@@ -23,7 +23,7 @@ const PANIC: Command = Command {
         let mut key = db.write(args.key()?)?;
         let board = key.board_or(|| Board::plain(1));
         let zeros = PackedBuf::from_iter(std::iter::repeat_n(0.into(), board.dims()));
-        board.receive(Entry { score: zeros.get(), member: b"half-written" }, None);
+        board.receive(Entry { score: zeros.get(), member: b"half-written" }, &Default::default());
         panic!("the panic probe was called");
     },
 };

@@ -1,27 +1,18 @@
 //! Our own layout, after its mark: the format version, the dimension count, a bit for each further
-//! part that the value has, and then the parts. A set is its member count and then runs of rows,
-//! highest first, each run one string.
+//! part that the value has, the definition, the members, and the parts.
 
 use super::fault::Fault;
-use super::fields::{check_members, read_dims, read_unsigned};
-use super::set::run::{RunReader, RunWriter};
-use crate::board::{Board, Period};
+use super::fields::{read_dims, read_unsigned};
+use super::parts::saved::{DEFINITION, Saved};
+use super::set;
+use crate::board::{Board, Parts, Window, each_part};
 use crate::host::value::stream::Io;
-use crate::limits;
 use crate::score::{Definition, Schema};
-use crate::zset::{Builder, Direction, ZSet};
+use crate::zset::ZSet;
 
 const VERSION: u64 = 1;
-/// A run ends once it has this many bytes.
-const RUN_BYTES: usize = 32 << 10;
 
-/// Before the members: for each dimension its flags and its name.
-const DEFINITION: u64 = 1;
-/// After the members: a set of one dimension.
-const DEADLINES: u64 = 2;
-/// In the place of the members: two lengths, a count of steps, and each one's start and set.
-const WINDOW: u64 = 4;
-
+/// The flags of a dimension.
 const INT: u64 = 1;
 const LOWER: u64 = 2;
 
@@ -30,70 +21,58 @@ fn bit(bit: u64, is_set: bool) -> usize {
 }
 
 pub fn save(io: &mut Io, board: &Board) {
-    let schema = board.schema();
+    fn own_bit<P: Saved>(slot: &Option<Box<P>>) -> usize {
+        bit(P::BIT, slot.is_some())
+    }
+    let (schema, none) = (board.schema(), Parts::default());
+    let parts = board.parts().unwrap_or(&none);
+    let bits: usize = each_part!(parts, |slot| own_bit(slot)).iter().sum();
     io.write_unsigned(VERSION as usize);
     io.write_unsigned(board.dims());
-    io.write_unsigned(
-        bit(DEFINITION, schema.0.is_some())
-            | bit(DEADLINES, board.deadlines().is_some())
-            | bit(WINDOW, board.window().is_some()),
-    );
+    io.write_unsigned(bit(DEFINITION, schema.0.is_some()) | bits);
     for (name, kind) in schema.0.into_iter().flat_map(Definition::dimensions) {
         io.write_unsigned(bit(INT, kind.is_integer()) | bit(LOWER, kind.is_lower));
         io.write_bytes(name);
     }
-    if let Some(window) = board.window() {
-        board.window_and_step().into_iter().for_each(|seconds| io.write_unsigned(seconds as usize));
-        io.write_unsigned(window.steps().len());
-        for (start, sums) in window.steps() {
-            io.write_unsigned(start as usize);
-            save_set(io, sums, schema);
-        }
-    } else {
-        save_set(io, board, schema);
+    if board.window().is_none() {
+        set::save(io, board, schema);
     }
-    if let Some(deadlines) = board.deadlines() {
-        save_set(io, deadlines.set(), Schema::PLAIN);
-    }
-}
-
-fn save_set(io: &mut Io, set: &ZSet, schema: Schema) {
-    io.write_unsigned(set.len());
-    let (mut entries, mut run) = (set.all(Direction::Descending), RunWriter::new(set.dims()));
-    while entries.remaining() > 0 {
-        run.clear();
-        while run.bytes().len() < RUN_BYTES
-            && let Some(entry) = entries.next_entry()
-        {
-            schema.specialized(
-                #[inline(always)]
-                |schema| run.push(entry, schema),
-            );
-        }
-        io.write_bytes(run.bytes());
-    }
+    each_part!(parts, |slot| slot.iter().for_each(|part| part.save(io, board)));
 }
 
 pub fn load(io: &mut Io) -> Result<Board, Fault> {
+    fn bit_if_fitting<P: Saved>(_: Option<Box<P>>, bits: u64) -> u64 {
+        if P::fits(bits) { P::BIT } else { 0 }
+    }
+    fn load_part<P: Saved>(
+        _: Option<Box<P>>,
+        bits: u64,
+        io: &mut Io,
+        board: Board,
+    ) -> Result<Board, Fault> {
+        if bits & P::BIT == 0 { Ok(board) } else { P::load(io, board) }
+    }
     match read_unsigned(io)? {
         VERSION => {}
         version => return Err(Fault::Version(version)),
     }
-    let (dims, parts) = (read_dims(io)?, read_unsigned(io)?);
-    if parts == DEFINITION | WINDOW {
-        let definition = load_definition(io, dims)?;
-        return load_window(io, &definition);
-    } else if parts & !(DEFINITION | DEADLINES) != 0 {
-        return Err(Fault::Parts(parts));
+    let (dims, bits) = (read_dims(io)?, read_unsigned(io)?);
+    let allowed: u64 = each_part!(Parts::default(), |slot| bit_if_fitting(slot, bits)).iter().sum();
+    if bits & !(DEFINITION | allowed) != 0 {
+        return Err(Fault::Parts(bits));
     }
-    let definition = (parts & DEFINITION != 0).then(|| load_definition(io, dims)).transpose()?;
+    let definition = (bits & DEFINITION != 0).then(|| load_definition(io, dims)).transpose()?;
     let schema = Schema(definition.as_ref());
-    let board = Board::new(load_set(io, dims, schema)?, schema);
-    match parts & DEADLINES {
-        _ if board.is_gone() => Err(Fault::Members(0)),
-        0 => Ok(board),
-        _ => board.with_deadlines(load_set(io, 1, Schema::PLAIN)?).ok_or(Fault::Deadlines),
+    let members = match bits & Window::BIT {
+        0 => set::load(io, dims, schema)?,
+        _ => ZSet::new(dims),
+    };
+    let mut board = Board::new(members, schema);
+    if board.is_gone() {
+        return Err(Fault::Members(0));
     }
+    each_part!(Parts::default(), |slot| board = load_part(slot, bits, io, board)?);
+    Ok(board)
 }
 
 fn load_definition(io: &mut Io, dims: usize) -> Result<Definition, Fault> {
@@ -104,36 +83,4 @@ fn load_definition(io: &mut Io, dims: usize) -> Result<Definition, Fault> {
         definition.push(&name, flags & INT != 0, flags & LOWER != 0)?;
     }
     Ok(definition)
-}
-
-fn load_window(io: &mut Io, definition: &Definition) -> Result<Board, Fault> {
-    let period = Period::new(read_unsigned(io)? as i64, read_unsigned(io)? as i64)?;
-    let (mut steps, mut earliest) = (Vec::new(), 0);
-    for _ in 0..read_unsigned(io)? {
-        let start = read_unsigned(io)? as i64;
-        if !(earliest..=limits::TIME).contains(&start) || period.step_start(start) != start {
-            return Err(Fault::Steps);
-        }
-        let sums = load_set(io, definition.dims(), Schema(Some(definition)))?;
-        steps.push((start, Some(sums).filter(|sums| !sums.is_empty()).ok_or(Fault::Steps)?));
-        earliest = start + 1;
-    }
-    Ok(Board::from_steps(definition, period, steps)?)
-}
-
-fn load_set(io: &mut Io, dims: usize, schema: Schema) -> Result<ZSet, Fault> {
-    let mut remaining = check_members(read_unsigned(io)?)?;
-    let mut builder = Builder::new(dims);
-    while remaining > 0 {
-        let bytes = io.read_bytes().filter(|bytes| !bytes.is_empty()).ok_or(Fault::Truncated)?;
-        let mut run = RunReader::new(dims, &bytes);
-        while let Some(entry) = schema.specialized(
-            #[inline(always)]
-            |schema| run.next_entry(schema),
-        )? {
-            remaining = remaining.checked_sub(1).ok_or(Fault::Truncated)?;
-            builder.push(entry);
-        }
-    }
-    builder.finish().ok_or(Fault::Duplicate)
 }

@@ -6,6 +6,7 @@ mod compact;
 mod digest;
 mod fault;
 mod fields;
+mod parts;
 mod rdb;
 mod set;
 

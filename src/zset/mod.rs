@@ -20,4 +20,4 @@ mod tests;
 pub use entry::{Direction, Entry, Hash, Member, Scratch, Written};
 pub use memory::prefetch::prefetch_start;
 pub use memory::{Relocator, heap_bytes, size_class};
-pub use set::{Berth, Builder, Cursor, Found, MemberEntry, Ties, Unsorted, Writes, ZSet};
+pub use set::{Builder, Cursor, Found, MemberEntry, StandIn, Ties, Unsorted, Writes, ZSet};

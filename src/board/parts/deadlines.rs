@@ -1,13 +1,14 @@
 //! The times at which members expire: a second set, scored by time.
 
+use super::part::{Belongings, Part, free_effort, relocate_set};
 use crate::board::names::Names;
 use crate::limits;
 use crate::score::{Kind, Packed, PackedBuf};
-use crate::zset::{Direction, Member, Scratch, Written, ZSet};
+use crate::zset::{Direction, Entry, Member, Relocator, Scratch, Written, ZSet};
 
 #[derive(Clone)]
 pub struct Deadlines {
-    pub(in crate::board) set: ZSet,
+    set: ZSet,
     /// The lowest score, kept because every write asks for it.
     first: i64,
 }
@@ -19,10 +20,6 @@ fn pack(time: i64) -> PackedBuf {
 }
 
 impl Deadlines {
-    pub(in crate::board) fn none() -> Self {
-        Self { set: ZSet::new(1), first: i64::MAX }
-    }
-
     /// `None` unless `set` is plain, has one dimension of valid times, and is not empty.
     pub(in crate::board) fn from_set(set: ZSet) -> Option<Self> {
         let mut is_valid = set.dims() == 1 && !set.is_empty();
@@ -34,6 +31,16 @@ impl Deadlines {
         let mut deadlines = Self { set, first: 0 };
         deadlines.find_first();
         is_valid.then_some(deadlines)
+    }
+
+    /// Whether `members` has all that have a deadline.
+    pub(in crate::board) fn are_within(&self, members: &ZSet) -> bool {
+        let mut held = 0;
+        self.set.each_batch(|batch| {
+            members.find_each(batch.iter().map(|entry| entry.member), |_, _, _| held += 1);
+            std::ops::ControlFlow::Continue(())
+        });
+        held == self.set.len()
     }
 
     /// The members, with times that [`Deadlines::time`] reads.
@@ -49,10 +56,6 @@ impl Deadlines {
         Some(Self::time(self.set.find(member)?.score(&mut Scratch::default())))
     }
 
-    pub(in crate::board) fn first(&self) -> i64 {
-        self.first
-    }
-
     /// Takes out the first of the members that are overdue.
     pub(in crate::board) fn take_due(&mut self, now: i64, most: usize) -> Names {
         let count = self.set.count_lower(pack(now.min(limits::TIME) + 1).get()).min(most);
@@ -63,7 +66,7 @@ impl Deadlines {
     }
 
     /// Returns whether that is a change.
-    pub(in crate::board) fn insert(&mut self, member: Member, time: i64) -> bool {
+    fn insert(&mut self, member: Member, time: i64) -> bool {
         let written = self.set.insert(member, pack(time).get());
         self.first = self.first.min(time);
         if written == Written::Changed {
@@ -73,7 +76,7 @@ impl Deadlines {
     }
 
     /// Returns how many of the members had a deadline.
-    pub(in crate::board) fn remove_all(&mut self, members: &[Member]) -> usize {
+    fn remove_all(&mut self, members: &[Member]) -> usize {
         let removed = self.set.remove_all(members);
         if removed > 0 {
             self.find_first();
@@ -84,5 +87,58 @@ impl Deadlines {
     fn find_first(&mut self) {
         let mut entries = self.set.all(Direction::Ascending);
         self.first = entries.next_entry().map_or(i64::MAX, |entry| Self::time(entry.score));
+    }
+}
+
+impl Part for Deadlines {
+    const FOLLOWS_MEMBERS: bool = true;
+
+    #[inline]
+    fn needed_for(given: &Belongings) -> Option<Self> {
+        given.deadline.flatten().map(|_| Self { set: ZSet::new(1), first: i64::MAX })
+    }
+
+    #[inline]
+    fn written(&mut self, entry: Entry, given: &Belongings) -> bool {
+        match given.deadline {
+            None => false,
+            Some(Some(time)) => self.insert(Member::new(entry.member), time),
+            Some(None) => self.remove_all(&[Member::new(entry.member)]) > 0,
+        }
+    }
+
+    fn removed(&mut self, members: &[Member]) {
+        self.remove_all(members);
+    }
+
+    fn lend(&self, member: &[u8], belongings: &mut Belongings) {
+        belongings.deadline = Some(self.get(member));
+    }
+
+    fn is_idle(&self) -> bool {
+        self.set.is_empty()
+    }
+
+    fn next_due(&self) -> Option<i64> {
+        Some(self.first)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.set.heap_bytes()
+    }
+
+    fn free_effort(&self) -> usize {
+        free_effort(&self.set)
+    }
+
+    fn relocate(&mut self, cursor: u64, relocator: &mut impl Relocator) -> Option<u64> {
+        relocate_set(&mut self.set, cursor, relocator)
+    }
+
+    #[cfg(any(test, feature = "check-invariants"))]
+    fn check(&self, members: &ZSet, _: crate::score::Schema) {
+        self.set.check();
+        assert!(self.are_within(members));
+        assert_eq!(Self::from_set(self.set.clone()).expect("valid times").first, self.first);
     }
 }

@@ -6,14 +6,16 @@ use proptest::prelude::*;
 
 use super::config;
 use super::model::{Numbers, definition, pack, rank_key, rows_of, sorted};
-use crate::board::{Added, Board, Change, Conditions, Operation, Period, Reach, Terms};
+use crate::board::{
+    Added, Belongings, Board, Change, Conditions, Lengths, Operation, Reach, Terms,
+};
 use crate::error::{Error, Unfit};
 use crate::score::{Definition, Schema, ScoreBound};
 use crate::zset::{Direction, Entry, Member, Relocator, Writes, ZSet, heap_bytes, size_class};
 
 const DIMS: usize = 2;
-const PERIOD: Period = Period { window_seconds: 5, step_seconds: 1 };
-const STEP: i64 = PERIOD.step_seconds * 1000;
+const LENGTHS: Lengths = Lengths { window_seconds: 5, step_seconds: 1 };
+const STEP: i64 = LENGTHS.step_seconds * 1000;
 
 /// All that is known of a member. Outside a window its score is its one "step".
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -193,16 +195,14 @@ impl Twins {
             return;
         }
         let before = self.model.get(&member).cloned();
+        let given = Belongings { deadline: Some(deadline) };
         let is_change = if before.is_some() && self.rng.bool() {
-            match deadline {
-                Some(time) => self.board.set_deadline(Member::new(&member), time),
-                None => self.board.persist(&[Member::new(&member)]) > 0,
-            }
+            self.board.amend(&member, &given).unwrap()
         } else {
             self.put(&member, vec![1, 1], None);
             self.board.receive(
                 Entry { score: pack(&[1, 1], self.schema()).get(), member: &member },
-                deadline,
+                &given,
             )
         };
         self.model.get_mut(&member).unwrap().deadline = deadline;
@@ -225,8 +225,8 @@ impl Twins {
     }
 
     /// The board chooses whom a slice takes. Each must have been due, and is then wholly done.
-    fn lapse(&mut self, lapsed: Vec<Vec<u8>>) {
-        for member in lapsed {
+    fn follow(&mut self, done: Vec<Vec<u8>>) {
+        for member in done {
             assert!(self.is_due(&member));
             let (now, has_window) = (self.now, self.has_window());
             let steps = &mut self.model.get_mut(&member).unwrap().steps;
@@ -238,18 +238,18 @@ impl Twins {
     }
 
     fn work_a_slice(&mut self) -> bool {
-        let mut lapsed = Vec::new();
-        let has_worked = self.board.lapse_some(self.now, |member| lapsed.push(member.to_vec()));
-        assert_eq!(has_worked, !lapsed.is_empty());
+        let mut done = Vec::new();
+        let has_worked = self.board.catch_up_some(self.now, |member| done.push(member.to_vec()));
+        assert_eq!(has_worked, !done.is_empty());
         assert_eq!(has_worked, self.model.keys().any(|member| self.is_due(member)));
-        self.lapse(lapsed);
+        self.follow(done);
         has_worked
     }
 
     /// What a write reaches must be as it would be if all that is due had been done.
     fn catch_up(&mut self) {
         let (mut whole, members, terms) = (self.board.clone(), self.members(5), self.terms());
-        while whole.lapse_some(self.now, |_| {}) {}
+        while whole.catch_up_some(self.now, |_| {}) {}
         let direction = if self.rng.bool() { Direction::Ascending } else { Direction::Descending };
         let (count, kind, len) = (self.rng.usize(..50), self.rng.u8(..8), self.board.len());
         let bounds = [-2, 2]
@@ -267,10 +267,10 @@ impl Twins {
             0..3 => Reach::Run { direction, count, scores: scores.clone() },
             _ => Reach::Named(members.iter().map(Vec::as_slice).collect(), terms),
         };
-        let mut lapsed = Vec::new();
-        self.board.catch_up(reach, self.now, |one| lapsed.push(one.to_vec()));
-        let others = lapsed.iter().filter(|one| !members.contains(one)).count();
-        self.lapse(lapsed);
+        let mut done = Vec::new();
+        self.board.catch_up(reach, self.now, |one| done.push(one.to_vec()));
+        let others = done.iter().filter(|one| !members.contains(one)).count();
+        self.follow(done);
         if kind < 3 {
             return assert_eq!(run(&self.board), run(&whole));
         }
@@ -327,7 +327,7 @@ proptest! {
     ) {
         let definition = (form > 0).then(|| definition(&kinds.map(|(int, lower)| (int || form == 2, lower))));
         let board = match &definition {
-            Some(definition) => Board::define(definition, (form == 2).then_some(PERIOD)).unwrap(),
+            Some(definition) => Board::define(definition, (form == 2).then_some(LENGTHS)).unwrap(),
             None => Board::plain(DIMS),
         };
         let rng = fastrand::Rng::with_seed(seed);
@@ -366,7 +366,7 @@ proptest! {
 fn a_step_holds_sums_below_2_to_the_53_and_a_refusal_changes_nothing() {
     let definition = definition(&[(true, true)]);
     let (mut board, schema) =
-        (Board::define(&definition, Some(PERIOD)).unwrap(), Schema(Some(&definition)));
+        (Board::define(&definition, Some(LENGTHS)).unwrap(), Schema(Some(&definition)));
     let most = (1 << 53) - 1;
     for (time, number, fits) in
         [(0, most, true), (1, 1, false), (STEP, most, true), (2 * STEP, -most - 1, false)]
@@ -396,7 +396,7 @@ fn sums_that_cancel_now_may_not_overflow_once_some_have_left() {
             set.insert(Member::new(b"m"), pack(&[sum], schema).get());
             (number * STEP, set)
         };
-        Board::from_steps(&definition, PERIOD, (0..).zip(sums).map(step).collect())
+        Board::from_steps(&definition, LENGTHS, (0..).zip(sums).map(step).collect())
     };
     // The total fits until the first step leaves.
     let sums = [vec![-most], vec![most; 1025]].concat();

@@ -4,7 +4,7 @@ use std::ffi::CStr;
 
 use smallvec::SmallVec;
 
-use crate::board::{Board, Change, Period, Submitted, Terms};
+use crate::board::{Board, Change, Lengths, Submitted, Terms};
 use crate::error::{Error, Result};
 use crate::host::{Db, Replay, Reply, Strings, WriteKey, clock};
 use crate::limits;
@@ -37,7 +37,7 @@ impl Submission {
         let db = key.db();
         let board = key.board_or(|| Board::plain(dims));
         let time = match (board.window(), self.at) {
-            (Some(window), at) => time_in_window(db, window.period, at)?,
+            (Some(window), at) => time_in_window(db, window.lengths, at)?,
             (None, Some(_)) => return Err(Error::NoWindow("AT")),
             (None, None) => None,
         };
@@ -101,10 +101,10 @@ impl Submission {
 }
 
 /// When an event counts. `None` if it is from before the window.
-pub fn time_in_window(db: &Db, period: Period, at: Option<i64>) -> Result<Option<i64>> {
+pub fn time_in_window(db: &Db, lengths: Lengths, at: Option<i64>) -> Result<Option<i64>> {
     let now = clock::command_time();
     match at.unwrap_or(now) {
-        at if (period.window_start(now)..period.horizon(now)).contains(&at) => Ok(Some(at)),
+        at if (lengths.window_start(now)..lengths.horizon(now)).contains(&at) => Ok(Some(at)),
         at @ 0..=limits::TIME if db.follows() => Ok(Some(at)),
         at if at > now => Err(Error::AtTooLate(at)),
         _ => Ok(None),

@@ -2,6 +2,7 @@
 #![deny(unsafe_code)]
 
 use std::ffi::c_int;
+use std::num::NonZeroU64;
 use std::time::{Duration, Instant};
 
 use super::write::WriteKey;
@@ -69,9 +70,9 @@ fn work(db: &mut Db, now: i64) {
     }
 }
 
-fn visit(key: WriteKey, id: u64, address: Address, now: i64, end: Instant) {
-    key.lapse(now, |board, lapsed| {
-        while board.lapse_some(now, &mut *lapsed) && Instant::now() < end {}
+fn visit(key: WriteKey, id: NonZeroU64, address: Address, now: i64, end: Instant) {
+    key.do_overdue(now, |board, done| {
+        while board.catch_up_some(now, &mut *done) && Instant::now() < end {}
         if let Some(due) = board.next_due() {
             agenda().update(id, address, due, now);
             board.set_ticket(Some(Ticket { id, due }));

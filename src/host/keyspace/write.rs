@@ -8,7 +8,7 @@ use redis_module::raw;
 
 use super::announce::{Change, Replay};
 use super::read::{Handle, Opened, UNNOTICED};
-use crate::board::{Board, Lapse, Reach, Terms};
+use crate::board::{Board, Overdue, Reach, Terms};
 use crate::error::Result;
 use crate::host::api::clock;
 use crate::host::api::db::Db;
@@ -69,7 +69,7 @@ impl<'a> WriteKey<'a> {
 
     /// Has `work` do what is due at `now`, and name the members that it has done it to. If there
     /// are any, that is a write of its own, and else the key comes back.
-    pub(super) fn lapse(
+    pub(super) fn do_overdue(
         mut self,
         now: i64,
         work: impl FnOnce(&mut Board, &mut dyn FnMut(&[u8])),
@@ -78,21 +78,21 @@ impl<'a> WriteKey<'a> {
         const MOST_WORDS: usize = 4096;
 
         let Some(board) = &mut self.board else { return Some(self) };
-        let (lapse, mut commands, mut members) = (board.due(now), Vec::<Strings>::new(), 0);
+        let (overdue, mut commands, mut members) = (board.due(now), Vec::<Strings>::new(), 0);
         work(board, &mut |member| {
             if members % MOST_WORDS == 0 {
                 commands.push(Strings::default());
-                if let Some(Lapse::Slid(time)) = lapse {
+                if let Some(Overdue::Slid(time)) = overdue {
                     commands[members / MOST_WORDS].push_integer(time);
                 }
             }
             commands[members / MOST_WORDS].push(member);
             members += 1;
         });
-        match lapse.filter(|_| members > 0) {
+        match overdue.filter(|_| members > 0) {
             None => return Some(self),
-            Some(Lapse::Expired) => self.commit_expiry(&commands),
-            Some(Lapse::Slid(_)) => self.commit(c"exzslid", Replay::Each(c"EXZSLIDE", &commands)),
+            Some(Overdue::Expired) => self.commit_expiry(&commands),
+            Some(Overdue::Slid(_)) => self.commit(c"exzslid", Replay::Each(c"EXZSLIDE", &commands)),
         }
         None
     }
@@ -118,7 +118,7 @@ impl<'a> WriteKey<'a> {
         if self.board().and_then(|board| board.due(now)).is_none() || db.follows() {
             return Ok(self);
         }
-        match self.lapse(now, |board, lapsed| board.catch_up(reach(board), now, lapsed)) {
+        match self.do_overdue(now, |board, done| board.catch_up(reach(board), now, done)) {
             Some(key) => Ok(key),
             // SAFETY: the key has been closed, and is open no more than it was before.
             None => unsafe { db.open_to_write(name, UNNOTICED) },

@@ -7,6 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::c_int;
+use std::num::NonZeroU64 as Id;
 use std::ops::Bound::{Excluded, Unbounded};
 use std::sync::{Mutex, MutexGuard};
 
@@ -41,11 +42,11 @@ struct Entry {
 }
 
 pub(in crate::host) struct Agenda {
-    entries: BTreeMap<u64, Entry>,
-    queue: BTreeSet<(i64, u64)>,
+    entries: BTreeMap<Id, Entry>,
+    queue: BTreeSet<(i64, Id)>,
     /// The last visit. Going on from there keeps a key with much to do from starving the others.
-    cursor: (i64, u64),
-    last_id: u64,
+    cursor: (i64, Id),
+    last_id: Id,
     last_time: i64,
 }
 
@@ -68,8 +69,8 @@ impl Agenda {
         Self {
             entries: BTreeMap::new(),
             queue: BTreeSet::new(),
-            cursor: (0, 0),
-            last_id: 0,
+            cursor: (0, Id::MIN),
+            last_id: Id::MIN,
             last_time: 0,
         }
     }
@@ -77,20 +78,20 @@ impl Agenda {
     /// Makes an entry, in the place of `old` if there is one.
     pub fn file(&mut self, old: Option<Ticket>, address: Address, due: i64) -> Ticket {
         old.inspect(|old| self.cancel(old.id));
-        self.last_id += 1;
+        self.last_id = self.last_id.saturating_add(1);
         self.entries.insert(self.last_id, Entry { address, turn: due, due });
         self.queue.insert((due, self.last_id));
         Ticket { id: self.last_id, due }
     }
 
-    pub fn cancel(&mut self, id: u64) {
+    pub fn cancel(&mut self, id: Id) {
         if let Some(entry) = self.entries.remove(&id) {
             self.queue.remove(&(entry.turn, id));
         }
     }
 
     /// Notes where a value is, and when it next has work. One that is still due keeps its turn.
-    pub fn update(&mut self, id: u64, address: Address, due: i64, now: i64) {
+    pub fn update(&mut self, id: Id, address: Address, due: i64, now: i64) {
         let Some(entry) = self.entries.get_mut(&id) else { return };
         (entry.address, entry.due) = (address, due);
         if due > now || due < entry.turn {
@@ -99,7 +100,7 @@ impl Agenda {
     }
 
     /// Moves the entry in the queue, whenever its work is due.
-    pub fn set_turn(&mut self, id: u64, turn: i64) {
+    pub fn set_turn(&mut self, id: Id, turn: i64) {
         if let Some(entry) = self.entries.get_mut(&id) {
             self.queue.remove(&(std::mem::replace(&mut entry.turn, turn), id));
             self.queue.insert((turn, id));
@@ -128,8 +129,8 @@ impl Agenda {
     }
 
     /// The next entry that is due, in a round of all that are.
-    pub fn next_visit(&mut self, now: i64) -> Option<(u64, Address)> {
-        let is_due = |&&(turn, _): &&(i64, u64)| turn <= now;
+    pub fn next_visit(&mut self, now: i64) -> Option<(Id, Address)> {
+        let is_due = |&&(turn, _): &&(i64, Id)| turn <= now;
         let onward = self.queue.range((Excluded(self.cursor), Unbounded)).next().filter(is_due);
         self.cursor = *onward.or(self.queue.first().filter(is_due))?;
         Some((self.cursor.1, self.entries[&self.cursor.1].address.clone()))

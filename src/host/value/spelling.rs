@@ -1,16 +1,16 @@
 //! The arguments of commands that both replication and the AOF rewrite spell out.
 #![deny(unsafe_code)]
 
-use crate::board::Period;
+use crate::board::Lengths;
 use crate::host::api::strings::Strings;
 use crate::score::{Definition, Value};
 
 impl Strings {
     /// The end of an `EXZCREATE`.
-    pub fn push_definition(&mut self, definition: &Definition, period: Option<Period>) {
-        if let Some(period) = period {
-            self.push_option(b"WINDOW", period.window_seconds);
-            self.push_option(b"STEP", period.step_seconds);
+    pub fn push_definition(&mut self, definition: &Definition, lengths: Option<Lengths>) {
+        if let Some(lengths) = lengths {
+            self.push_option(b"WINDOW", lengths.window_seconds);
+            self.push_option(b"STEP", lengths.step_seconds);
         }
         for (name, kind) in definition.dimensions() {
             self.push(b"DIM");

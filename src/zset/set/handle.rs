@@ -25,16 +25,16 @@ const _: () = assert!(size_of::<Header>() == SPARE);
 /// The start of an allocation that stands in for a set, and says where the set is. A pointer to it
 /// can be told from one to a set, so a set that needs no such allocation pays for none.
 #[repr(C)]
-pub struct Berth {
+pub struct StandIn {
     header: Header,
     /// The address that [`ZSet::into_raw`] gave, which is not owned.
     set: Option<NonNull<u8>>,
 }
 
-// SAFETY: a berth never follows its pointer.
-unsafe impl Send for Berth {}
+// SAFETY: a stand-in never follows its pointer.
+unsafe impl Send for StandIn {}
 
-impl Berth {
+impl StandIn {
     /// No allocation is this small.
     const HEADER: Header = Header { last_dimension: 0, len: 0, capacity: 1 };
 
@@ -43,22 +43,22 @@ impl Berth {
         Self { header: Self::HEADER, set: Some(set.into_raw()) }
     }
 
-    /// The pointer of the set if `start` is that of a berth, and `None` if it is a set's own.
+    /// The pointer of the set if `start` is that of a stand-in, and `None` if it is a set's own.
     ///
     /// # Safety
     ///
-    /// `start` must point to a berth, or have come from [`ZSet::into_raw`].
+    /// `start` must point to a stand-in, or have come from [`ZSet::into_raw`].
     #[inline(always)]
     pub unsafe fn set_at(start: NonNull<u8>) -> Option<NonNull<u8>> {
-        // SAFETY: both begin with a header, and only a berth has this capacity.
+        // SAFETY: both begin with a header, and only a stand-in has this capacity.
         unsafe {
-            let is_berth = start.cast::<Header>().read().capacity == Self::HEADER.capacity;
-            if is_berth { start.cast::<Self>().as_ref().set } else { None }
+            let is_stand_in = start.cast::<Header>().read().capacity == Self::HEADER.capacity;
+            if is_stand_in { start.cast::<Self>().as_ref().set } else { None }
         }
     }
 }
 
-impl Default for Berth {
+impl Default for StandIn {
     fn default() -> Self {
         Self { header: Self::HEADER, set: None }
     }

@@ -15,7 +15,7 @@ pub use batch::Writes;
 pub use builder::Builder;
 pub use cursor::Cursor;
 pub use form::ZSet;
-pub use handle::Berth;
+pub use handle::StandIn;
 pub use lookup::Found;
 pub use rank::Ties;
 pub use unsorted::Unsorted;

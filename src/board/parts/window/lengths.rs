@@ -5,12 +5,12 @@ use crate::limits;
 
 /// The lengths of a window and of its steps.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Period {
+pub struct Lengths {
     pub window_seconds: i64,
     pub step_seconds: i64,
 }
 
-impl Period {
+impl Lengths {
     pub fn new(window_seconds: i64, step_seconds: i64) -> Result<Self, DefinitionFault> {
         let in_range = |seconds| (1..=limits::WINDOW_SECONDS).contains(&seconds);
         if !in_range(window_seconds) || !in_range(step_seconds) {

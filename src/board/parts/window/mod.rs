@@ -1,5 +1,6 @@
 //! A rolling window.
 
+mod as_part;
 pub mod lengths;
 mod overflow;
 pub mod slide;

@@ -1,9 +1,9 @@
-//! Takes old steps out of a window's totals, a whole member at a time.
+//! Takes old steps out of a window, a whole member at a time, and works out the new totals.
 
 use std::ops::Range;
 
 use super::steps::Window;
-use super::zero_totals::is_setback;
+use super::zero_totals::is_non_gain;
 use crate::board::names::Names;
 use crate::score::{Kind, Packed, PackedBuf, Schema, Values};
 use crate::zset::{Direction, Member, Writes, ZSet};
@@ -13,14 +13,14 @@ use crate::zset::{Direction, Member, Writes, ZSet};
 struct Loss {
     /// Empty if it was in none.
     sum: Values,
-    setbacks: i64,
+    non_gains: i64,
 }
 
 impl Loss {
     fn add(&mut self, sums: Packed, schema: Schema) {
         let mut values = Values::new();
         schema.unpack(sums, &mut values);
-        self.setbacks += i64::from(is_setback(&values));
+        self.non_gains += i64::from(is_non_gain(&values));
         for (value, earlier) in values.iter_mut().zip(&self.sum) {
             *value = Kind::INTEGER.of_integer(value.integer().wrapping_add(earlier.integer()));
         }
@@ -28,10 +28,17 @@ impl Loss {
     }
 }
 
+/// What a slide means for the totals.
+pub(in crate::board) struct Slid {
+    pub lowered: Writes,
+    /// Those that have no step left.
+    pub gone: Names,
+}
+
 /// A window, its totals, and the time before which steps are to go.
 pub(in crate::board) struct Slide<'a> {
     pub window: &'a mut Window,
-    pub totals: &'a mut ZSet,
+    pub totals: &'a ZSet,
     pub schema: Schema<'a>,
     pub time: i64,
 }
@@ -39,7 +46,7 @@ pub(in crate::board) struct Slide<'a> {
 impl Slide<'_> {
     /// Slides members of the oldest step, which must be one to go, for about so many lookups.
     /// It starts with the highest sums, so that the top of the board is right soonest.
-    pub fn some(mut self, lookups: usize, slid: impl FnMut(&[u8])) {
+    pub fn some(mut self, lookups: usize, slid: impl FnMut(&[u8])) -> Slid {
         let (steps, oldest) = (self.window.steps_before(self.time), &self.window.steps[0].sums);
         let count = lookups.div_ceil(steps).min(oldest.len());
         let (mut names, mut losses) = (Names::with_capacity(count), vec![Loss::default(); count]);
@@ -49,13 +56,13 @@ impl Slide<'_> {
             names.push(entry.member);
         });
         self.window.edit(0, |sums| sums.remove_ranks(ranks));
-        self.finish(&names.members(), losses, 1..steps, slid);
+        self.finish(&names.members(), losses, 1..steps, slid)
     }
 
     /// Slides distinct members. `slid` gets each that had a step to lose.
-    pub fn members(mut self, members: &[Member], slid: impl FnMut(&[u8])) {
+    pub fn members(mut self, members: &[Member], slid: impl FnMut(&[u8])) -> Slid {
         let steps = 0..self.window.steps_before(self.time);
-        self.finish(members, vec![Loss::default(); members.len()], steps, slid);
+        self.finish(members, vec![Loss::default(); members.len()], steps, slid)
     }
 
     fn finish(
@@ -64,7 +71,7 @@ impl Slide<'_> {
         mut losses: Vec<Loss>,
         steps: Range<usize>,
         mut slid: impl FnMut(&[u8]),
-    ) {
+    ) -> Slid {
         let Self { window, totals, schema, .. } = self;
         let names = || members.iter().map(|member| member.bytes);
         for step in steps {
@@ -77,7 +84,7 @@ impl Slide<'_> {
         }
         window.drop_empty_steps();
 
-        let (mut gone, mut lowered) = (Vec::new(), Writes::default());
+        let (mut gone, mut lowered) = (Names::with_capacity(members.len()), Writes::default());
         let (mut values, mut packed) = (Values::new(), PackedBuf::default());
         totals.find_each(names(), |number, _, total| {
             let (member, loss) = (members[number], &losses[number]);
@@ -85,20 +92,20 @@ impl Slide<'_> {
                 return;
             }
             slid(member.bytes);
-            window.setbacks.add(member, -loss.setbacks);
+            window.non_gains.add(member, -loss.non_gains);
             schema.unpack(total, &mut values);
             for (value, lost) in values.iter_mut().zip(&loss.sum) {
                 *value = Kind::INTEGER.of_integer(value.integer().wrapping_sub(lost.integer()));
             }
-            if values.iter().all(|value| value.integer() == 0) && !window.setbacks.has(member.bytes)
+            if values.iter().all(|value| value.integer() == 0)
+                && !window.non_gains.has(member.bytes)
             {
-                gone.push(member);
+                gone.push(member.bytes);
             } else {
                 schema.pack(&values, &mut packed);
                 lowered.push(member, packed.get());
             }
         });
-        totals.insert_all(&lowered, |_, _| true, |_, _| {});
-        totals.remove_all(&gone);
+        Slid { lowered, gone }
     }
 }

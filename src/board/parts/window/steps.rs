@@ -6,37 +6,37 @@
 //! - The totals have the members of the steps, each with the sum of its scores there.
 //! - Each of those is below 2^53 in size, and no sum of them overflows: see `overflow`.
 //!
-//! This file records and forgets. `slide` takes steps out.
+//! This file records and forgets. `slide` takes steps out, and `as_part` answers the board.
 
 use std::cell::LazyCell;
 
 use foldhash::HashSet;
 
-use super::lengths::Period;
+use super::lengths::Lengths;
 use super::overflow::{self, SAFE_STEPS};
-use super::zero_totals::{Setbacks, is_setback};
+use super::zero_totals::{NonGains, is_non_gain};
 use crate::board::algebra::{self, Aggregate, Weighted};
 use crate::error::{Result, Unfit};
 use crate::score::{EXACT_BELOW, Kind, PackedBuf, Schema, Value, Values, Weight};
 use crate::zset::{Direction, Member, Written, ZSet};
 
 #[derive(Clone)]
-pub(in crate::board) struct Step {
+pub(super) struct Step {
     start: i64,
     pub sums: ZSet,
 }
 
 pub struct Window {
-    pub period: Period,
-    pub(in crate::board) steps: Vec<Step>,
-    pub(in crate::board) setbacks: Setbacks,
+    pub lengths: Lengths,
+    pub(super) steps: Vec<Step>,
+    pub(super) non_gains: NonGains,
     /// What the steps' sets have allocated.
-    step_bytes: usize,
+    pub(super) step_bytes: usize,
 }
 
 impl Clone for Window {
     fn clone(&self) -> Self {
-        Self::of(self.period, self.steps.clone(), self.setbacks.clone())
+        Self::of(self.lengths, self.steps.clone(), self.non_gains.clone())
     }
 }
 
@@ -51,27 +51,27 @@ fn accumulate(sums: &mut [Value], terms: &[Value], schema: Schema) -> Result<()>
 }
 
 impl Window {
-    fn of(period: Period, steps: Vec<Step>, setbacks: Setbacks) -> Self {
+    fn of(lengths: Lengths, steps: Vec<Step>, non_gains: NonGains) -> Self {
         let step_bytes = steps.iter().map(|step| step.sums.heap_bytes()).sum();
-        Self { period, steps, setbacks, step_bytes }
+        Self { lengths, steps, non_gains, step_bytes }
     }
 
     /// The window with these steps, and its totals. The starts must ascend and be those of steps.
     pub(in crate::board) fn from_steps(
-        period: Period,
+        lengths: Lengths,
         schema: Schema,
         dims: usize,
         steps: Vec<(i64, ZSet)>,
     ) -> Result<(Self, ZSet)> {
         let steps = steps.into_iter().filter(|(_, sums)| !sums.is_empty());
         let steps: Vec<_> = steps.map(|(start, sums)| Step { start, sums }).collect();
-        let (mut setbacks, mut sums) = (Setbacks::none(), Values::new());
+        let (mut non_gains, mut sums) = (NonGains::none(), Values::new());
         for step in &steps {
             let mut entries = step.sums.all(Direction::Ascending);
             while let Some(entry) = entries.next_entry() {
                 schema.unpack(entry.score, &mut sums);
                 accumulate(&mut Values::from_elem(Value::default(), dims), &sums, schema)?;
-                setbacks.add(Member::new(entry.member), is_setback(&sums).into());
+                non_gains.add(Member::new(entry.member), is_non_gain(&sums).into());
             }
         }
         if steps.len() > SAFE_STEPS {
@@ -80,7 +80,7 @@ impl Window {
         let inputs: Vec<_> =
             steps.iter().map(|step| Weighted { set: &step.sums, weight: Weight::ONE }).collect();
         let totals = algebra::union(dims, schema, &inputs, Aggregate::Sum)?;
-        Ok((Self::of(period, steps, setbacks), totals))
+        Ok((Self::of(lengths, steps, non_gains), totals))
     }
 
     /// The start and the sums of each step, from the oldest.
@@ -88,26 +88,18 @@ impl Window {
         self.steps.iter().map(|step| (step.start, &step.sums))
     }
 
-    /// When the oldest step leaves.
-    pub(in crate::board) fn next_due(&self) -> Option<i64> {
-        Some(self.steps.first()?.start + self.period.window_seconds * 1000)
-    }
-
     /// How many steps start before `time`.
-    pub(in crate::board) fn steps_before(&self, time: i64) -> usize {
+    pub(super) fn steps_before(&self, time: i64) -> usize {
         self.steps.partition_point(|step| step.start < time)
     }
 
-    pub(in crate::board) fn set_bytes(&self) -> usize {
-        self.step_bytes + self.setbacks.0.heap_bytes()
+    /// Whether no member's total can rise when a step leaves.
+    pub(in crate::board) fn only_falls(&self, schema: Schema, dims: usize) -> bool {
+        self.non_gains.0.is_empty() && (0..dims).all(|index| !schema.kind(index).is_lower)
     }
 
     /// Changes a step's set, and keeps count of what it has allocated.
-    pub(in crate::board) fn edit<T>(
-        &mut self,
-        step: usize,
-        change: impl FnOnce(&mut ZSet) -> T,
-    ) -> T {
+    pub(super) fn edit<T>(&mut self, step: usize, change: impl FnOnce(&mut ZSet) -> T) -> T {
         let sums = &mut self.steps[step].sums;
         self.step_bytes -= sums.heap_bytes();
         let result = change(sums);
@@ -115,7 +107,7 @@ impl Window {
         result
     }
 
-    pub(in crate::board) fn drop_empty_steps(&mut self) {
+    pub(super) fn drop_empty_steps(&mut self) {
         let empty = self.steps.extract_if(.., |step| step.sums.is_empty());
         self.step_bytes -= empty.map(|step| step.sums.heap_bytes()).sum::<usize>();
         if self.steps.len() * 4 <= self.steps.capacity() {
@@ -139,7 +131,7 @@ impl Window {
                 schema,
             )?;
         }
-        let start = self.period.step_start(time);
+        let start = self.lengths.step_start(time);
         let at = self.steps_before(start);
         if self.steps.get(at).is_none_or(|step| step.start != start) {
             let sums = ZSet::new(increment.len());
@@ -149,25 +141,25 @@ impl Window {
         let recorded: Result<_> = self.edit(at, |sums| {
             let (entry, mut packed) = (sums.entry(member), PackedBuf::default());
             let mut values = Values::from_elem(Value::default(), increment.len());
-            let had_setback = entry.score().is_some_and(|old| {
+            let had_non_gain = entry.score().is_some_and(|old| {
                 schema.unpack(old.get(), &mut values);
-                is_setback(&values)
+                is_non_gain(&values)
             });
             accumulate(&mut values, increment, schema)?;
             schema.pack(&values, &mut packed);
             Ok((
                 entry.insert(packed.get()),
-                i64::from(is_setback(&values)) - i64::from(had_setback),
+                i64::from(is_non_gain(&values)) - i64::from(had_non_gain),
             ))
         });
-        let (written, setbacks) = recorded.inspect_err(|_| self.drop_empty_steps())?;
-        self.setbacks.add(member, setbacks);
+        let (written, non_gains) = recorded.inspect_err(|_| self.drop_empty_steps())?;
+        self.non_gains.add(member, non_gains);
         Ok(written != Written::Unchanged)
     }
 
     /// Forgets members that have left the totals.
-    pub(in crate::board) fn forget(&mut self, members: &[Member]) {
-        self.setbacks.0.remove_all(members);
+    pub(super) fn forget(&mut self, members: &[Member]) {
+        self.non_gains.0.remove_all(members);
         let gone = LazyCell::new(|| HashSet::from_iter(members.iter().map(|member| member.bytes)));
         for step in 0..self.steps.len() {
             // Going by the shorter list bounds the work by the size of the history. A step of
@@ -184,25 +176,5 @@ impl Window {
             });
         }
         self.drop_empty_steps();
-    }
-
-    /// Panics if an invariant is broken.
-    #[cfg(any(test, feature = "check-invariants"))]
-    pub(in crate::board) fn check(&self, totals: &ZSet, schema: Schema) {
-        let contents = |set: &ZSet| {
-            set.check();
-            let mut rows = Vec::new();
-            set.all(Direction::Ascending).for_each(|entry| {
-                rows.push((entry.score.bytes().to_vec(), entry.member.to_vec()));
-            });
-            rows
-        };
-        assert!(self.steps.is_sorted_by(|a, b| a.start < b.start));
-        assert!(self.steps().all(|(_, sums)| !contents(sums).is_empty()));
-        assert_eq!(self.step_bytes, self.steps().map(|(_, sums)| sums.heap_bytes()).sum::<usize>());
-        let steps = self.steps().map(|(start, sums)| (start, sums.clone())).collect();
-        let (anew, sums) = Self::from_steps(self.period, schema, totals.dims(), steps).unwrap();
-        assert!(contents(&sums) == contents(totals));
-        assert!(contents(&anew.setbacks.0) == contents(&self.setbacks.0));
     }
 }

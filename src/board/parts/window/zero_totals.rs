@@ -1,24 +1,24 @@
 //! Tells whether a member whose total is zero still has an increment in the window.
 //!
-//! A sum is a gain if its first dimension that is not zero is positive, and else a setback. Gains
-//! never add up to zero. So only setbacks need counting, and most windows have none.
+//! A sum is a gain if its first dimension that is not zero is positive. Gains never add up to
+//! zero. So only the other sums need counting, and most windows have none.
 
 use crate::score::{Kind, Packed, PackedBuf, Value};
 use crate::zset::{Member, ZSet};
 
-pub fn is_setback(sum: &[Value]) -> bool {
+pub fn is_non_gain(sum: &[Value]) -> bool {
     sum.iter().map(|value| value.integer()).find(|&value| value != 0).is_none_or(|value| value < 0)
 }
 
-/// Members, scored by how many steps hold a setback of theirs.
+/// Members, scored by how many steps hold a sum of theirs that is no gain.
 #[derive(Clone)]
-pub struct Setbacks(pub ZSet);
+pub struct NonGains(pub ZSet);
 
 fn count_of(score: Packed) -> i64 {
     Kind::INTEGER.unpack(&mut score.numbers()).map_or(0, Value::integer)
 }
 
-impl Setbacks {
+impl NonGains {
     pub fn none() -> Self {
         Self(ZSet::new(1))
     }
