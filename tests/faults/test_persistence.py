@@ -6,6 +6,7 @@ import pytest
 import redis
 
 from harness import IO_THREADS, Client
+from harness.features import supports
 from harness.observers import block
 from harness.workload import Workload, Writer, contents, state
 
@@ -84,7 +85,8 @@ def test_bgsave_under_writes_saves_the_moment_of_the_fork(start_server):
 def test_kill_under_load_loses_no_acknowledged_write(start_server):
     # The small threshold has rewrites going on, too.
     options = {"appendonly": "yes", "appendfsync": "always", "auto-aof-rewrite-min-size": "100kb"}
-    server, model = start_server(options | IO_THREADS), start_server()
+    threads = IO_THREADS if supports("durable_io_threads") else {}
+    server, model = start_server(options | threads), start_server()
 
     for life in range(3):
         writers = {}

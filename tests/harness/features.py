@@ -29,6 +29,9 @@ def supports(feature):
         return server_binary().version >= ((9, 0) if is_valkey else (8, 4))
     if feature == "routing_by_key_specs":
         return not is_valkey and server_binary().version >= (8, 4)
+    if feature == "durable_io_threads":
+        # Redis 8.10 can answer even a SET from an I/O thread before the AOF has it.
+        return is_valkey or server_binary().version < (8, 4)
     if feature in ("debug_assertions", "import_mode"):
         return is_valkey and server_binary().version >= (8, 1)
     if feature == "io_threads_at_run_time":
