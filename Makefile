@@ -27,6 +27,7 @@ RUNS := $(foreach server,$(SERVERS),$(server)-resp2 $(server)-resp3)
 VENV := .cache/venv
 TAIR_VENV := .cache/tair-venv
 OLDEST_VENV := .cache/oldest-redis-venv
+HIREDIS := .cache/hiredis
 NODE_VENV := .cache/node-venv
 NODE_CLIENTS := .cache/node-clients
 TEST_INPUTS := $(EXZSET_MODULE) $(EXZSET_PANIC_MODULE) $(VENV)/ready $(TAIR_VENV)/ready
@@ -111,9 +112,9 @@ memcheck: $(TEST_INPUTS) ## Run the integration tests with the servers under val
 fuzz: ## Fuzz each parser (FUZZ_SECONDS=60)
 	@FUZZ_SECONDS=$(FUZZ_SECONDS) $(SCRIPT).libclang fuzz/run
 
-bench: $(EXZSET_MODULE) $(VENV)/ready ## Measure beside the native ZSET (PEER=another-module.so)
+bench: $(EXZSET_MODULE) $(VENV)/ready $(HIREDIS)/ready ## Measure beside the native ZSET (PEER=another-module.so)
 	@$(call with_server,$(SERVER)) \
-		$(VENV)/bin/python -m benches $(if $(PEER),--peer "$(PEER)") $(ARGS)
+		PYTHONPATH=$(HIREDIS) $(VENV)/bin/python -m benches $(if $(PEER),--peer "$(PEER)") $(ARGS)
 
 bench-micro: ## Run the micro-benchmarks of the set and the score code
 	@$(CARGO) bench --locked $(ARGS)
@@ -129,7 +130,7 @@ check-oldest-redis: $(EXZSET_MODULE) $(OLDEST_VENV)/ready ## Test the Python pac
 	@$(call with_server,$(SERVER)) $(OLDEST_VENV)/bin/python -m pytest tests/leaderboard \
 		--ignore tests/leaderboard/test_install.py $(ARGS)
 
-check-clients: $(EXZSET_MODULE) $(VENV)/ready ## Test the Python package's transport with every release of redis-py and valkey-py
+check-clients: $(EXZSET_MODULE) $(VENV)/ready $(HIREDIS)/ready ## Test the Python package's transport with every release of redis-py and valkey-py
 	@$(call with_server,$(SERVER)) $(PYTEST) $(SIDE_BY_SIDE) tests/leaderboard/check_clients.py $(ARGS)
 
 install: $(EXZSET_MODULE) ## Copy the module to DESTDIR/PREFIX/lib/redis/modules (PREFIX=/usr/local)
@@ -167,6 +168,10 @@ $(OLDEST_VENV)/ready: requirements/oldest-redis.txt
 $(NODE_VENV)/ready: requirements/node.txt
 $(VENV)/ready $(TAIR_VENV)/ready $(OLDEST_VENV)/ready $(NODE_VENV)/ready:
 	@$(SCRIPT).environments $(@D) $^
+	@touch $@
+
+$(HIREDIS)/ready: requirements/hiredis.txt $(VENV)/ready
+	@$(VENV)/bin/python -m pip install --quiet --upgrade --target $(@D) -r $<
 	@touch $@
 
 $(NODE_CLIENTS)/ready: $(NODE_VENV)/ready $(wildcard requirements/node/*.json)

@@ -32,3 +32,10 @@ def test_release(release):
         str(site)
     )
     python("-m", "pytest", "-q", "--tb=short", "tests/leaderboard/test_internals.py", **variables)
+
+
+def test_hiredis():
+    variables = {"PYTHONPATH": str(ROOT / ".cache/hiredis"), "EXZSET_RESP": "2"}
+    python("-c", "import redis.utils; assert redis.utils.HIREDIS_AVAILABLE", **variables)
+    files = [f"tests/leaderboard/test_{name}.py" for name in ("internals", "clients")]
+    python("-m", "pytest", "-q", "--tb=short", *files, **variables)

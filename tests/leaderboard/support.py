@@ -3,12 +3,13 @@
 import asyncio
 import functools
 import importlib
+import inspect
 import itertools
 
 import redis
 from redis.crc import key_slot
 
-from exzset import AsyncLeaderboard, Dimension, Entry, Leaderboard
+from exzset import AsyncLeaderboard, AsyncSeasons, Dimension, Entry, Leaderboard, Seasons
 from harness import RESP, Cluster, stretched
 
 NAME = "season-7"
@@ -32,7 +33,7 @@ def _client_of(library, target, arguments):
 class BlockingBoards:
     """Opens boards on one client of a server or a cluster."""
 
-    board_class = Leaderboard
+    board_class, seasons_class = Leaderboard, Seasons
 
     def __init__(self, target, library="redis", **arguments):
         self.client = _client_of(importlib.import_module(library), target, arguments)
@@ -51,6 +52,12 @@ class BlockingBoards:
     def open(self, name=NAME, **options):
         return self._face(self.run(self.board_class.open(self.client, name, **options)))
 
+    def find(self, name=NAME, **options):
+        return self._face(self.run(self.board_class.find(self.client, name, **options)))
+
+    def seasons(self, dimensions=RACE, *, name="kills", **options):
+        return self._face(self.seasons_class(self.client, name, dimensions, **options))
+
     def close(self):
         self.client.close()
 
@@ -61,7 +68,7 @@ class BlockingBoards:
 class AsyncioBoards(BlockingBoards):
     """The same with an asyncio client, whose calls run on a loop of its own."""
 
-    board_class = AsyncLeaderboard
+    board_class, seasons_class = AsyncLeaderboard, AsyncSeasons
 
     def __init__(self, target, library="redis", **arguments):
         self._loop = asyncio.new_event_loop()
@@ -85,7 +92,13 @@ class _Awaited:
 
     def __getattr__(self, name):
         found = getattr(self._board, name)
-        return (lambda *a, **k: self._run(found(*a, **k))) if callable(found) else found
+        return functools.partial(self._call, found) if callable(found) else found
+
+    def _call(self, method, /, *arguments, **options):
+        arguments = [each._board if isinstance(each, _Awaited) else each for each in arguments]
+        result = method(*arguments, **options)
+        result = self._run(result) if inspect.isawaitable(result) else result
+        return _Awaited(result, self._run) if hasattr(result, "entries") else result
 
     def entries(self, **options):
         return self._drain(self._board.entries(**options))

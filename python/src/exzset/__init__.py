@@ -2,6 +2,7 @@
 
 from ._api.asyncio import AsyncLeaderboard
 from ._api.blocking import Leaderboard
+from ._api.seasons import AsyncSeason, AsyncSeasons, Season, Seasons
 from ._errors import (
     BoardMissingError,
     DimensionMismatchError,
@@ -15,6 +16,8 @@ __version__ = "0.2.0"
 
 __all__ = [
     "AsyncLeaderboard",
+    "AsyncSeason",
+    "AsyncSeasons",
     "BoardMissingError",
     "Dimension",
     "DimensionMismatchError",
@@ -25,6 +28,8 @@ __all__ = [
     "ModuleMissingError",
     "Placement",
     "Scores",
+    "Season",
+    "Seasons",
     "ShardMismatchError",
     "Ties",
 ]

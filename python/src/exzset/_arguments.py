@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import datetime, timedelta, timezone
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -12,10 +12,11 @@ from ._model import Member, Seconds, to_bytes
 
 # Beyond any board's size and any useful lifetime, and safe in the server's integers.
 LARGEST_COUNT = 2**53
+UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
 
 def whole_number(value: object, what: str, *, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if isinstance(value, bool) or not isinstance(value, (int, Integral)):
         raise TypeError(f"{what} must be an int, not {type(value).__name__}")
     number = int(value)
     if number < least:
@@ -83,6 +84,22 @@ def milliseconds(seconds: Seconds, what: str) -> int:
     if not 0 < span * 1000 <= LARGEST_COUNT:
         raise ValueError(f"{what} must be above 0 and at most 2**53 ms, not {seconds}")
     return math.ceil(span * 1000)
+
+
+def in_utc(moment: datetime, what: str) -> datetime:
+    if not isinstance(moment, datetime):
+        raise TypeError(f"{what} must be a datetime, not {type(moment).__name__}")
+    if moment.utcoffset() is None:
+        raise ValueError(f"{what} is a naive datetime, which needs a time zone: {moment}")
+    try:
+        return moment.astimezone(timezone.utc)
+    except OverflowError:
+        raise ValueError(f"{what} is not within the years 1 to 9999 in UTC: {moment}") from None
+
+
+def unix_time(moment: datetime) -> int:
+    """In milliseconds, rounded up. It is at least 1, for a server refuses earlier times."""
+    return max(1, -((UNIX_EPOCH - moment) // timedelta(milliseconds=1)))
 
 
 def member_bytes(member: Member) -> bytes:

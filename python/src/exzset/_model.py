@@ -10,8 +10,6 @@ from uuid import UUID
 Member: TypeAlias = str | bytes | int | UUID
 Number: TypeAlias = float | Decimal
 Scores: TypeAlias = Mapping[str, Number]
-# The keys are members. `Mapping[Member, ...]` would not admit a `dict[str, ...]`.
-Results: TypeAlias = Mapping[Any, Scores] | Iterable[tuple[Member, Scores]]
 Seconds: TypeAlias = float | timedelta
 Ties: TypeAlias = Literal["ordinal", "shared", "dense"]
 
@@ -64,6 +62,11 @@ class Placement:
     rank: int | None
     previous_rank: int | None
     scores: dict[str, float]
+
+
+Result: TypeAlias = tuple[Member, Scores] | Entry
+# The keys are members. `Mapping[Member, ...]` would not admit a `dict[str, ...]`.
+Results: TypeAlias = Mapping[Any, Scores] | Iterable[Result]
 
 
 def to_bytes(text: str | bytes, what: str) -> bytes:

@@ -1,13 +1,16 @@
 """Between the caller's named scores, their merit, and the text that the server holds."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from enum import Enum, auto
+from itertools import repeat
 from typing import Any, TypeAlias
 
+from . import _columns
 from ._arguments import exact_double, exact_integer, finite_double
+from ._columns import simplest
 from ._errors import DimensionMismatchError
 from ._model import Dimension, Scores, to_bytes
 
@@ -16,7 +19,7 @@ MAX_DIMENSIONS = 256
 # A score with its lower-is-better dimensions negated, so that the greater tuple is the better one.
 Merit: TypeAlias = tuple[float, ...]
 # A clause of EXZUPDATE: operation, dimension, value.
-Change: TypeAlias = tuple[str, int | bytes, str]
+Change: TypeAlias = tuple[str, int | bytes, str | bytes]
 
 
 class Storage(Enum):
@@ -38,6 +41,13 @@ class Schema:
         self._indexes = {name: index for index, name in enumerate(self._names)}
         self._signs = [-1 if each.lower_is_better else 1 for each in self.dimensions]
         self._stored_signs = [1] * self.width if storage is Storage.NEGATED else self._signs
+        # From a true value to a stored one, and back.
+        self._true_signs = self._signs if storage is Storage.NEGATED else [1] * self.width
+        # By name, a write cannot land in the wrong dimension of a board that was made anew.
+        self._addresses: list[int | bytes] = [
+            to_bytes(name, "a name") if storage is Storage.DEFINED else index
+            for index, name in enumerate(self._names)
+        ]
         integers = [each.integer or (each.stamped and integer_stamp) for each in self.dimensions]
         self._types = [int if integer else float for integer in integers]
         double = finite_double if storage is Storage.DEFINED else exact_double
@@ -47,23 +57,36 @@ class Schema:
         self._stamp = self.width - 1 if self.dimensions[-1].stamped else None
 
     def parse(self, text: bytes) -> Merit:
-        parts = text.split(b"#")
-        if len(parts) != self.width:
-            raise DimensionMismatchError(
-                f"the board has {len(parts)} dimensions on the server, "
-                f"but was opened with {self.width}"
-            )
-        columns = zip(self._stored_signs, self._types, parts, strict=True)
+        columns = zip(self._stored_signs, self._types, self._split(text), strict=True)
         return tuple([sign * kind(part) for sign, kind, part in columns])
+
+    def parse_all(self, texts: Sequence[bytes]) -> Iterable[Merit]:
+        return zip(*self._columns(texts, self._stored_signs), strict=True)
+
+    def decode(self, text: bytes) -> dict[str, float]:
+        columns = zip(self._names, self._signs, self.parse(text), strict=True)
+        return {name: simplest(sign * value) for name, sign, value in columns}
+
+    def decode_all(self, texts: Sequence[bytes]) -> list[dict[str, float]]:
+        first, *others = self._columns(texts, self._true_signs)
+        name = self._names[0]
+        scores = [{name: value} for value in first]
+        for name, column in zip(self._names[1:], others, strict=True):
+            for each, value in zip(scores, column, strict=True):
+                each[name] = value
+        return scores
 
     def format(self, merit: Merit) -> str:
         return "#".join([self._format(index, value) for index, value in enumerate(merit)])
 
-    def decode(self, merit: Merit) -> dict[str, float]:
-        return {
-            name: _simplest(sign * value)
-            for name, sign, value in zip(self._names, self._signs, merit, strict=True)
-        }
+    def format_results(self, results: Sequence[Scores]) -> list[bytes]:
+        """The text of each `result`."""
+        return self._format_usual(results) or [
+            self.format(self.result(scores)).encode() for scores in results
+        ]
+
+    def is_whole(self, text: bytes) -> bool:
+        return bool(text) and text.count(b"#") + 1 == self.width
 
     def whole(self, scores: Scores) -> Merit:
         return self._leading(self._encode(scores), self.width)
@@ -80,9 +103,11 @@ class Schema:
             raise ValueError("a bound needs at least one dimension")
         return self._leading(values, max(values) + 1)
 
-    def replacement(self, result: Merit) -> list[Change]:
-        changes = [self._change("SET", index, value) for index, value in enumerate(result)]
-        return changes if len(result) == self.width else [*changes, self._stamping(moves=True)]
+    def replacement(self, result: bytes) -> list[Change]:
+        """Takes the text of a `result`."""
+        parts = result.split(b"#") if result else []
+        changes: list[Change] = list(zip(repeat("SET"), self._addresses, parts, strict=False))
+        return changes if len(parts) == self.width else [*changes, self._stamping(moves=True)]
 
     def changes(self, increments: Scores, values: Scores) -> list[Change]:
         added, fixed = self._encode(increments), self._encode(values)
@@ -104,7 +129,7 @@ class Schema:
         return changes
 
     def _change(self, operation: str, index: int, value: float) -> Change:
-        return operation, self._address(index), self._format(index, value)
+        return operation, self._addresses[index], self._format(index, value)
 
     def _stamping(self, *, moves: bool) -> Change:
         keep_earlier, now = {
@@ -112,16 +137,37 @@ class Schema:
             Storage.LOWEST_FIRST: ("MIN", "NOW"),
             Storage.DEFINED: ("MIN", "TICK"),
         }[self.storage]
-        return "SET" if moves else keep_earlier, self._address(self.width - 1), now
+        return "SET" if moves else keep_earlier, self._addresses[-1], now
 
-    def _address(self, index: int) -> int | bytes:
-        # By name, a write cannot land in the wrong dimension of a board that was made anew.
-        return to_bytes(self._names[index], "a name") if self.storage is Storage.DEFINED else index
+    def _split(self, text: bytes) -> list[bytes]:
+        parts = text.split(b"#")
+        if len(parts) != self.width:
+            raise DimensionMismatchError(
+                f"the board has {len(parts)} dimensions on the server, "
+                f"but was opened with {self.width}"
+            )
+        return parts
+
+    def _columns(self, texts: Sequence[bytes], signs: list[int]) -> list[list[float]]:
+        """The values of each dimension. The texts are of one board, and so equally wide."""
+        if texts:
+            self._split(texts[0])
+        return _columns.parse(texts, self._types, signs)
+
+    def _format_usual(self, results: Sequence[Any]) -> list[bytes] | None:
+        """A short cut for dicts that all name the same dimensions."""
+        if set(map(type, results)) != {dict} or len(widths := set(map(len, results))) != 1:
+            return None
+        (width,) = widths
+        if width not in (self.width, self._stamp):
+            return None
+        columns = [list(map(dict.get, results, repeat(name))) for name in self._names[:width]]
+        return _columns.format_usual(columns, self._types, self._true_signs)
 
     def _format(self, index: int, value: float) -> str:
         if self.storage is Storage.DEFINED and math.isinf(value):
             return repr(value)  # Only in a bound, where it means an end of the board.
-        return repr(_simplest(self._stored_signs[index] * value))
+        return repr(simplest(self._stored_signs[index] * value))
 
     def _encode(self, scores: Scores, *, open_ended: bool = False) -> dict[int, float]:
         if not isinstance(scores, (dict, Mapping)):
@@ -145,11 +191,6 @@ class Schema:
 
 def _is_infinite(value: object) -> bool:
     return value.is_infinite() if isinstance(value, Decimal) else value in (math.inf, -math.inf)
-
-
-def _simplest(value: float) -> float:
-    """Whole numbers become ints, which also rids a negated zero of its sign."""
-    return int(value) if abs(value) <= 2**53 and value == int(value) else value
 
 
 def _checked(dimensions: tuple[Dimension, ...], storage: Storage) -> tuple[Dimension, ...]:

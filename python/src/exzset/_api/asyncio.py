@@ -5,11 +5,11 @@ from typing import Any, Concatenate, NoReturn, ParamSpec
 
 from .._arguments import whole_number
 from .._layouts import Definition
-from .._model import Dimension, Entry, Member, Results, Scores, Seconds, Ties
-from .._operations import LOAD_BATCH_SIZE, WALK_BATCH_SIZE, Operations
+from .._model import Dimension, Entry, Result, Results, Seconds, Ties
+from .._operations import LOAD_BATCH_SIZE, WALK_BATCH_SIZE, Operations, Options
 from .._plan import Plan, T
 from .._transport import AsyncClient, AsyncTransport
-from .board import Board, creating, opening
+from .board import Board, creating, finding, opening
 from .signatures import describe, renamed
 
 P = ParamSpec("P")
@@ -50,7 +50,7 @@ class AsyncLeaderboard(Board[AsyncClient, AsyncTransport]):
         """Makes the board with all its shards, unless it is there with the same definition."""
         transport = AsyncTransport(client)
         definition = Definition.checked(dimensions, shards, window, step)
-        plan = creating(name, definition, ties, keep, member_ttl, board_ttl)
+        plan = creating(name, definition, Options(ties, keep, member_ttl), board_ttl)
         return cls._of(transport, await transport.run(plan))
 
     @classmethod
@@ -65,7 +65,17 @@ class AsyncLeaderboard(Board[AsyncClient, AsyncTransport]):
     ) -> "AsyncLeaderboard":
         """Opens a board that `create` or EXZCREATE has made."""
         transport = AsyncTransport(client)
-        return cls._of(transport, await transport.run(opening(name, ties, keep, member_ttl)))
+        plan = opening(name, Options(ties, keep, member_ttl))
+        return cls._of(transport, await transport.run(plan))
+
+    @classmethod
+    async def find(
+        cls, client: AsyncClient, name: str | bytes, *, ties: Ties = "ordinal"
+    ) -> "AsyncLeaderboard":
+        """Like `open`, but a plain board opens too, with made-up names for its dimensions."""
+        transport = AsyncTransport(client)
+        plan = finding(name, Options(ties), transport.clustered)
+        return cls._of(transport, await transport.run(plan))
 
     submit = _method(Operations.submit)
     submit_ranked = _method(Operations.submit_ranked)
@@ -73,6 +83,7 @@ class AsyncLeaderboard(Board[AsyncClient, AsyncTransport]):
     increment = _method(Operations.increment)
     set = _method(Operations.set)
     update = _method(Operations.update)
+    increment_many = _method(Operations.increment_many)
     get = _method(Operations.get)
     contains = _method(Operations.contains)
     top = _method(Operations.top)
@@ -87,6 +98,9 @@ class AsyncLeaderboard(Board[AsyncClient, AsyncTransport]):
     remove = _method(Operations.remove)
     remove_range = _method(Operations.remove_range)
     trim = _method(Operations.trim)
+    expire_member = _method(Operations.expire_member)
+    persist_member = _method(Operations.persist_member)
+    member_ttl = _method(Operations.member_ttl)
     expire = _method(Operations.expire)
     persist = _method(Operations.persist)
     ttl = _method(Operations.ttl)
@@ -95,12 +109,12 @@ class AsyncLeaderboard(Board[AsyncClient, AsyncTransport]):
 
     async def submit_many(
         self,
-        results: Results | AsyncIterable[tuple[Member, Scores]],
+        results: Results | AsyncIterable[Result],
         *,
         overwrite: bool = False,
         batch_size: int = LOAD_BATCH_SIZE,
     ) -> int:
-        """`Leaderboard.submit_many`, which here also takes an async iterable of pairs."""
+        """`Leaderboard.submit_many`, which here also takes an async iterable."""
         batch_size = whole_number(batch_size, "batch_size", least=1)
         given = 0
         async for part in _parts(results, batch_size):
@@ -124,9 +138,7 @@ class AsyncLeaderboard(Board[AsyncClient, AsyncTransport]):
         raise TypeError("`in` cannot wait for the server: use `await board.contains(member)`")
 
 
-async def _parts(
-    results: Results | AsyncIterable[tuple[Member, Scores]], size: int
-) -> AsyncIterator[Results]:
+async def _parts(results: Results | AsyncIterable[Result], size: int) -> AsyncIterator[Results]:
     """An async iterable in lists of that size, and anything else as it is."""
     if not isinstance(results, AsyncIterable):
         yield results

@@ -5,10 +5,10 @@ from typing import Concatenate, ParamSpec
 
 from .._layouts import Definition
 from .._model import Dimension, Entry, Member, Seconds, Ties
-from .._operations import WALK_BATCH_SIZE, Operations
+from .._operations import WALK_BATCH_SIZE, Operations, Options
 from .._plan import Plan, T
 from .._transport import BlockingClient, BlockingTransport
-from .board import Board, creating, opening
+from .board import Board, creating, finding, opening
 from .signatures import describe, renamed
 
 P = ParamSpec("P")
@@ -53,7 +53,7 @@ class Leaderboard(Board[BlockingClient, BlockingTransport]):
         """Makes the board with all its shards, unless it is there with the same definition."""
         transport = BlockingTransport(client)
         definition = Definition.checked(dimensions, shards, window, step)
-        plan = creating(name, definition, ties, keep, member_ttl, board_ttl)
+        plan = creating(name, definition, Options(ties, keep, member_ttl), board_ttl)
         return cls._of(transport, transport.run(plan))
 
     @classmethod
@@ -68,7 +68,17 @@ class Leaderboard(Board[BlockingClient, BlockingTransport]):
     ) -> "Leaderboard":
         """Opens a board that `create` or EXZCREATE has made."""
         transport = BlockingTransport(client)
-        return cls._of(transport, transport.run(opening(name, ties, keep, member_ttl)))
+        plan = opening(name, Options(ties, keep, member_ttl))
+        return cls._of(transport, transport.run(plan))
+
+    @classmethod
+    def find(
+        cls, client: BlockingClient, name: str | bytes, *, ties: Ties = "ordinal"
+    ) -> "Leaderboard":
+        """Like `open`, but a plain board opens too, with made-up names for its dimensions."""
+        transport = BlockingTransport(client)
+        plan = finding(name, Options(ties), transport.clustered)
+        return cls._of(transport, transport.run(plan))
 
     submit = _method(Operations.submit)
     submit_ranked = _method(Operations.submit_ranked)
@@ -77,6 +87,7 @@ class Leaderboard(Board[BlockingClient, BlockingTransport]):
     set = _method(Operations.set)
     update = _method(Operations.update)
     submit_many = _method(Operations.submit_many)
+    increment_many = _method(Operations.increment_many)
     get = _method(Operations.get)
     contains = _method(Operations.contains)
     top = _method(Operations.top)
@@ -91,6 +102,9 @@ class Leaderboard(Board[BlockingClient, BlockingTransport]):
     remove = _method(Operations.remove)
     remove_range = _method(Operations.remove_range)
     trim = _method(Operations.trim)
+    expire_member = _method(Operations.expire_member)
+    persist_member = _method(Operations.persist_member)
+    member_ttl = _method(Operations.member_ttl)
     expire = _method(Operations.expire)
     persist = _method(Operations.persist)
     ttl = _method(Operations.ttl)

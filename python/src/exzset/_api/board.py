@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from .._arguments import milliseconds
 from .._layouts import CreatedLayout, Definition, Expiry, PlainLayout
 from .._model import Dimension, Seconds, Ties, to_text
-from .._operations import Operations
+from .._operations import Operations, Options
 from .._plan import Plan
 from .._schema import Schema, Storage
 from .signatures import renamed
@@ -42,10 +42,10 @@ class Board(Generic[ClientT, TransportT]):
         self._transport: TransportT = transport
         schema = Schema(dimensions, Storage.LOWEST_FIRST if lowest_first else Storage.NEGATED)
         layout = PlainLayout(name, schema, shards, _lifetime(board_ttl), transport.clustered)
-        self._operations = Operations(layout, ties, keep, member_ttl)
+        self._operations = Operations(layout, Options(ties, keep, member_ttl))
 
     @classmethod
-    def _of(cls: type[BoardT], transport: TransportT, operations: Operations) -> BoardT:
+    def _of(cls: type[BoardT], transport: Any, operations: Operations) -> BoardT:
         board = cls.__new__(cls)
         board._transport, board._operations = transport, operations
         return board
@@ -61,6 +61,15 @@ class Board(Generic[ClientT, TransportT]):
     @property
     def shards(self) -> int:
         return self._operations.layout.shards
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The keys that hold the members."""
+        return tuple(map(to_text, self._operations.layout.keys))
+
+    @property
+    def plain(self) -> bool:
+        return isinstance(self._operations.layout, PlainLayout)
 
     @property
     def ties(self) -> Ties:
@@ -79,23 +88,21 @@ class Board(Generic[ClientT, TransportT]):
 
 
 def creating(
-    name: str | bytes,
-    definition: Definition,
-    ties: Ties,
-    keep: int | None,
-    member_ttl: Seconds | None,
-    board_ttl: Seconds | None,
+    name: str | bytes, definition: Definition, options: Options, board_ttl: Seconds | None
 ) -> Plan[Operations]:
     layout = CreatedLayout(name, definition)
-    operations = Operations(layout, ties, keep, member_ttl)  # Bad options must create nothing.
+    operations = Operations(layout, options)  # Bad options must create nothing.
     yield from layout.create(_lifetime(board_ttl))
     return operations
 
 
-def opening(
-    name: str | bytes, ties: Ties, keep: int | None, member_ttl: Seconds | None
-) -> Plan[Operations]:
-    return Operations((yield from CreatedLayout.open(name)), ties, keep, member_ttl)
+def opening(name: str | bytes, options: Options) -> Plan[Operations]:
+    return Operations((yield from CreatedLayout.open(name)), options)
+
+
+def finding(name: str | bytes, options: Options, clustered: bool) -> Plan[Operations]:
+    plain = yield from PlainLayout.find(name, clustered)
+    return Operations(plain or (yield from CreatedLayout.open(name)), options)
 
 
 def _lifetime(board_ttl: Seconds | None) -> Expiry | None:

@@ -14,8 +14,6 @@ from .expiry import Expiry, expiring, pinned, remove_if_ended
 class Layout(ABC):
     window: int | None = None
     step: int | None = None
-    # EXZADD is the fastest way to load, but creates a key that is missing.
-    takes_exzadd = False
     # Shards without a marker that end within so many milliseconds count as having ended.
     grace = 0
 
@@ -30,7 +28,7 @@ class Layout(ABC):
         self.sharded = self.shards > 1
 
     def key_of(self, member: bytes) -> bytes:
-        return self.keys[key_slot(member) % self.shards]
+        return self.keys[key_slot(member) % self.shards if self.sharded else 0]
 
     def group(self, members: Iterable[bytes]) -> dict[bytes, list[bytes]]:
         groups: dict[bytes, list[bytes]] = {}
@@ -49,6 +47,13 @@ class Layout(ABC):
     @abstractmethod
     def write(self, commands: Round) -> Plan[list[Any]]:
         """Sends writes of members. An EXZUPDATE comes without DIMS."""
+
+    @abstractmethod
+    def add_many(self, commands: Round) -> Plan[list[Any]]:
+        """Sends an EXZADD for each of some keys. Returns the keys that need EXZUPDATE instead.
+
+        EXZADD is the fastest way to load, but creates a key that is missing.
+        """
 
     @abstractmethod
     def verify(self) -> Plan[None]: ...

@@ -3,15 +3,18 @@
 from functools import partial
 from typing import Any
 
-from .._errors import BoardMissingError, LeaderboardError
+from .._errors import BoardMissingError, LeaderboardError, is_forbidden
 from .._model import to_text
-from .._plan import Fresh, Plan, Round, T, check_and_write
+from .._plan import Command, Fresh, Plan, Round, T, Watched, check_and_write
 from .._schema import Schema, Storage
 from .base import Layout
 from .definition import Definition
 from .expiry import Expiry, claiming, expiring, pinned, read_marker, remove_if_ended
 from .guard import has_own_key, require_no_board, require_no_shards
 from .names import board_name, created_keys, marker_key
+
+# A shorter EXZADD, in words, saves less than its two round trips cost.
+_WORTH_WATCHING = 64
 
 
 class CreatedLayout(Layout):
@@ -91,6 +94,23 @@ class CreatedLayout(Layout):
 
     def write(self, commands: Round) -> Plan[list[Any]]:
         return (yield commands)
+
+    def add_many(self, commands: Round) -> Plan[list[Any]]:
+        """Under WATCH, for the key must still be this board's. So a busy one needs EXZUPDATE."""
+        declined = []
+        for command in commands:
+            try:
+                watched = Watched(("EXZINFO", command[1]), partial(self._if_ours, command))
+                if len(command) < _WORTH_WATCHING or (yield watched) in ([], [None]):
+                    declined.append(command[1])
+            except Exception as error:
+                if not is_forbidden(error):
+                    raise
+                declined.append(command[1])
+        return declined
+
+    def _if_ours(self, command: Command, info: Any) -> Round:
+        return [command] if Definition.from_info(info) == self._definition.of_one_key() else []
 
     def verify(self) -> Plan[None]:
         yield from self._require_whole()

@@ -6,9 +6,12 @@ name is used again. A user who may not run TIME gets lengths of time, which end 
 """
 
 from collections.abc import Collection, Sequence
+from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
+from .._arguments import in_utc, milliseconds, unix_time
+from .._model import Seconds
 from .._plan import Command, Fresh, Plan, Round, check_and_write
 
 _READINGS = 16
@@ -20,6 +23,12 @@ class Expiry(NamedTuple):
 
     milliseconds: int
     absolute: bool = False
+
+    @classmethod
+    def of(cls, when: Seconds | datetime, what: str) -> "Expiry":
+        if isinstance(when, datetime):
+            return cls(unix_time(in_utc(when, what)), absolute=True)
+        return cls(milliseconds(when, what))
 
 
 class Life(NamedTuple):

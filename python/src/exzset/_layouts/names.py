@@ -32,6 +32,10 @@ def marker_key(name: bytes) -> bytes:
     return name + _MARKER_SUFFIX
 
 
+def calendar_key(name: bytes) -> bytes:
+    return name + b":exzset-seasons"
+
+
 def created_keys(name: bytes, shards: int) -> list[bytes]:
     """With the count in the name, an object that outlives its board finds no key to misuse."""
     return [b"%b:%d/%d" % (marker_key(name), index, shards) for index in range(shards)]

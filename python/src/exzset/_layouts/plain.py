@@ -8,12 +8,15 @@ from contextlib import suppress
 from typing import Any
 
 from .._errors import BoardMissingError
+from .._model import Dimension
 from .._plan import Command, Fresh, Once, Plan, Round, T
-from .._schema import Schema
+from .._schema import Schema, Storage
 from .base import Layout
+from .definition import Definition
 from .expiry import Expiry, claiming, expiring, has_passed, pinned, read_marker, remove_if_ended
 from .guard import Guard
 from .java import Look
+from .marker import Shape
 from .names import board_name, marker_key, numbered_key, shard_count
 
 _EXPIRY_ATTEMPTS = 3
@@ -31,8 +34,22 @@ class PlainLayout(Layout):
             super().__init__(name, schema, keys, marker_key(name))
         self._guard = Guard(self, clustered)
         self._new_expiry = expiry
-        # Without a marker, only a refused write tells that the key is new and needs its expiry.
-        self.takes_exzadd = self.sharded or expiry is None
+
+    @staticmethod
+    def find(name: str | bytes, clustered: bool) -> Plan["PlainLayout | None"]:
+        """The plain board that has a marker, or the one key, of that name."""
+        name = board_name(name)
+        (recorded,) = yield Fresh([("GET", marker_key(name))])
+        shape = Shape.parse(recorded)
+        if recorded is None:
+            info, rows = yield Fresh([("EXZINFO", name), ("EXZPAGE", name, 0, 1)])
+            if rows and not Definition.from_info(info):
+                shape = Shape(1, rows[0][2].count(b"#") + 1)
+        if shape is None:
+            return None
+        names = [f"score{n + 1}" for n in range(shape.width)] if shape.width > 1 else ["score"]
+        schema = Schema(map(Dimension, names), Storage.NEGATED)
+        return PlainLayout(name, schema, shape.shards, None, clustered)
 
     def reading(self, plan: Plan[T], nothing: T) -> Plan[T]:
         return self._guard.reading(plan, nothing)
@@ -47,6 +64,13 @@ class PlainLayout(Layout):
         deleted = (yield from self._guard.check(Look.CAREFUL)) and (yield from self._unlink())
         self._guard.forget()
         return deleted
+
+    def add_many(self, commands: Round) -> Plan[list[Any]]:
+        if self._new_expiry and not self.sharded:
+            # Without a marker, only a refused write tells that the key is new and needs its expiry.
+            return self.keys
+        yield from self.write(commands)
+        return []
 
     def write(self, commands: Round) -> Plan[list[Any]]:
         exists = yield from self.may_exist()

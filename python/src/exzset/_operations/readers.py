@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from .._errors import is_forbidden
 from .._layouts import Layout
-from .._model import Ties
+from .._model import Entry, Ties
 from .._plan import Command, Plan
+from . import entries
 from .rows import Order, Ranked, Ranker, Row, total
 from .selection import rows_at
 
@@ -18,21 +19,21 @@ class KeyReader:
         self._key = key
         self._ties: Ties = ties
 
-    def page(self, position: int, count: int) -> Plan[list[Ranked]]:
+    def page(self, position: int, count: int) -> Plan[list[Entry]]:
         return self._read(self._order.read_rows(self._key, position, count, self._ties))
 
-    def after(self, row: Row, count: int) -> Plan[list[Ranked]]:
+    def after(self, row: Row, count: int) -> Plan[list[Entry]]:
         return self._read(self._order.read_after(self._key, row, count, self._ties))
 
-    def among(self, members: Sequence[bytes]) -> Plan[list[Ranked]]:
+    def among(self, members: Sequence[bytes]) -> Plan[list[Entry]]:
         return self._read(self._order.read_among(self._key, members, self._ties))
 
-    def around(self, member: bytes, before: int, after: int) -> Plan[list[Ranked]]:
+    def around(self, member: bytes, before: int, after: int) -> Plan[list[Entry]]:
         ranking = self._order.ranking(self._ties)
         return self._read(("EXZAROUND", self._key, member, before, after, *ranking))
 
-    def _read(self, command: Command) -> Plan[list[Ranked]]:
-        return self._order.parse_ranked((yield [command])[0])
+    def _read(self, command: Command) -> Plan[list[Entry]]:
+        return entries.of_reply(self._order.schema, (yield [command])[0])
 
 
 class ShardReader:
@@ -43,11 +44,11 @@ class ShardReader:
         self._layout = layout
         self._ties: Ties = ties
 
-    def page(self, position: int, count: int) -> Plan[list[Ranked]]:
+    def page(self, position: int, count: int) -> Plan[list[Entry]]:
         rows = yield from rows_at(self._order, self._layout.keys, position, count)
         return (yield from self._rank_run(rows, position))
 
-    def after(self, row: Row, count: int) -> Plan[list[Ranked]]:
+    def after(self, row: Row, count: int) -> Plan[list[Entry]]:
         order, keys = self._order, self._layout.keys
         replies = yield [
             *(order.read_after(key, row, count) for key in keys),
@@ -61,9 +62,9 @@ class ShardReader:
         first_rank = position
         if self._ties == "shared" and rows and rows[0].score == row.score:
             first_rank = min(position, total(replies[2 * len(keys) :]))
-        return list(map(Ranker(self._ties, position, first_rank).rank, rows))
+        return self._entries(rows, position, first_rank)
 
-    def among(self, members: Sequence[bytes]) -> Plan[list[Ranked]]:
+    def among(self, members: Sequence[bytes]) -> Plan[list[Entry]]:
         order, groups = self._order, self._layout.group(members)
         replies = yield [order.read_among(key, group, self._ties) for key, group in groups.items()]
         found = [ranked for reply in replies for ranked in order.parse_ranked(reply)]
@@ -79,7 +80,7 @@ class ShardReader:
                 tied = self._ties == "shared" and row.score == last.score
                 rank = last_rank if tied else max(rank, last_rank + 1)
             ranked.append((rank, row))
-        return ranked
+        return entries.of_ranked(order.schema, ranked)
 
     def board_ranks(self, found: Sequence[Ranked]) -> Plan[list[int]]:
         """Adds to each row's rank in its own shard what the other shards hold ahead of it."""
@@ -114,7 +115,7 @@ class ShardReader:
             for index, (rank, _) in enumerate(found)
         ]
 
-    def around(self, member: bytes, before: int, after: int) -> Plan[list[Ranked]]:
+    def around(self, member: bytes, before: int, after: int) -> Plan[list[Entry]]:
         order, keys = self._order, self._layout.keys
         (found,) = yield [order.read_among(self._layout.key_of(member), [member], "ordinal")]
         if not found:
@@ -133,9 +134,13 @@ class ShardReader:
         position = max(0, sum(counts) - len(ahead))
         return (yield from self._rank_run([*ahead, centre, *behind], position))
 
-    def _rank_run(self, rows: list[Row], position: int) -> Plan[list[Ranked]]:
+    def _rank_run(self, rows: list[Row], position: int) -> Plan[list[Entry]]:
         first_rank = position
         if rows and position and self._ties == "shared":
             better = yield [self._order.count_better(key, rows[0]) for key in self._layout.keys]
             first_rank = min(position, total(better))
-        return list(map(Ranker(self._ties, position, first_rank).rank, rows))
+        return self._entries(rows, position, first_rank)
+
+    def _entries(self, rows: list[Row], position: int, first_rank: int) -> list[Entry]:
+        ranker = Ranker(self._ties, position, first_rank)
+        return entries.of_ranked(self._order.schema, map(ranker.rank, rows))

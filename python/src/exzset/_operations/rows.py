@@ -13,6 +13,8 @@ class Row(NamedTuple):
 
     score: Merit
     member: bytes
+    # As the server gave it, if it did.
+    reply: Any = ()
 
 
 class _LesserFirst(bytes):
@@ -35,7 +37,7 @@ class Order:
     """The only place that knows which end of a key is the top of the board."""
 
     def __init__(self, schema: Schema) -> None:
-        self._schema = schema
+        self.schema = schema
         self._from_top = schema.storage is not Storage.LOWEST_FIRST
         self._direction = ("REV",) if self._from_top else ()
         self.if_better = "GT" if self._from_top else "LT"
@@ -58,7 +60,7 @@ class Order:
     def count_ahead(self, key: bytes, row: Row) -> Command:
         """Counts the rows before this one. The reply is nil for an empty shard."""
         name = "EXZREVRANKBYSCORE" if self._from_top else "EXZRANKBYSCORE"
-        return (name, key, self._schema.format(row.score), "MEMBER", row.member)
+        return (name, key, self.schema.format(row.score), "MEMBER", row.member)
 
     def count_better(self, key: bytes, row: Row) -> Command:
         return ("EXZCOUNT", key, *self.between(Bound(row.score, included=False), None))
@@ -90,24 +92,27 @@ class Order:
         return Row(score, member if self._from_top else _LesserFirst(member))
 
     def parse_row(self, score: bytes, member: bytes) -> Row:
-        return self.row(self._schema.parse(score), member)
+        return self.row(self.schema.parse(score), member)
 
     def parse_rows(self, reply: Any) -> list[Row]:
-        return [self.parse_row(score, member) for _, member, score in reply]
+        merits = self.schema.parse_all([row[2] for row in reply])
+        members = [row[1] for row in reply]
+        names = members if self._from_top else map(_LesserFirst, members)
+        return list(map(Row, merits, names, reply))
 
     def parse_ranked(self, reply: Any) -> list[Ranked]:
-        return [(rank, self.parse_row(score, member)) for rank, member, score in reply]
+        return [(row.reply[0], row) for row in self.parse_rows(reply)]
 
     def merge(self, replies: Iterable[Any]) -> list[Row]:
         return sorted((row for reply in replies for row in self.parse_rows(reply)), reverse=True)
 
     def _pair(self, row: Row) -> tuple[str, bytes]:
-        return self._schema.format(row.score), row.member
+        return self.schema.format(row.score), row.member
 
     def _bound(self, bound: Bound | None, end: str) -> str:
         if bound is None:
             return end
-        return ("" if bound.included else "(") + self._schema.format(bound.score)
+        return ("" if bound.included else "(") + self.schema.format(bound.score)
 
 
 def total(counts: Iterable[int | None]) -> int:

@@ -1,20 +1,31 @@
 """Turns results into commands, with the options that every write of a board carries."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any, NamedTuple, TypeAlias
 
 from .._arguments import milliseconds, whole_number
 from .._layouts import Layout
-from .._model import Seconds
 from .._plan import Command, Once, Plan, Round
 from .._schema import Change, Storage
-from .rows import Order, Row
+from .batch import Batch
+from .options import Options
+from .rows import Order
+
+# The text of a result and its member, as EXZADD takes them.
+Pair: TypeAlias = tuple[bytes, bytes]
+
+
+class Load(NamedTuple):
+    """Members and the text of their results."""
+
+    members: list[bytes]
+    results: list[bytes]
 
 
 class Writer:
-    def __init__(
-        self, order: Order, layout: Layout, keep: int | None, member_ttl: Seconds | None
-    ) -> None:
+    def __init__(self, order: Order, layout: Layout, options: Options) -> None:
+        keep, member_ttl = options.keep, options.member_ttl
         self._order = order
         self._layout = layout
         self._schema = layout.schema
@@ -42,28 +53,57 @@ class Writer:
         repeatable = all(operation != "INCR" for operation, _, _ in changes)
         return self._send([command] if repeatable else Once([command]))
 
-    def load(self, rows: Sequence[Row], keep_best: bool) -> Plan[None]:
+    def prepare_load(self, batch: Batch) -> Load:
+        self._refuse_in_window()
+        return Load(batch.members, self._schema.format_results(batch.scores))
+
+    def load(self, load: Load, keep_best: bool) -> Plan[None]:
+        layout, schema = self._layout, self._schema
         condition = (self._order.if_better,) if keep_best else ()
+        rows: Iterable[Pair] = zip(load.results, load.members, strict=True)
         # EXZADD takes many rows at once, but cannot stamp them.
-        if self._layout.takes_exzadd and all(len(row.score) == self._schema.width for row in rows):
-            pairs: dict[bytes, list[str | bytes]] = {}
-            for score, member in rows:
-                key = self._layout.key_of(member)
-                pairs.setdefault(key, []).extend((self._schema.format(score), member))
-            commands = [("EXZADD", key, *condition, *self._options, *pairs[key]) for key in pairs]
-        else:
-            commands = [
-                self._update(member, self._schema.replacement(score), condition)
-                for score, member in rows
-            ]
-        yield from self._layout.write(Once([*commands, self._cut]) if self._cut else commands)
+        if not schema.dimensions[-1].stamped or all(map(schema.is_whole, load.results)):
+            by_key = self._by_key(rows)
+            options = (*condition, *self._options)
+            adds = [("EXZADD", key, *options, *chain(*own)) for key, own in by_key.items()]
+            declined = yield from layout.add_many(self._capped(adds))
+            rows = chain.from_iterable(by_key[key] for key in declined)
+        if updates := [self._update(m, schema.replacement(text), condition) for text, m in rows]:
+            yield from layout.write(self._capped(updates))
+
+    def prepare_increments(self, batch: Batch) -> list[Command]:
+        return [
+            self._update(member, self._schema.changes(amounts, {}), ())
+            for member, amounts in zip(batch.members, batch.scores, strict=True)
+        ]
+
+    def increment_many(self, commands: Round) -> Plan[None]:
+        by_key: dict[Any, list[Command]] = {}
+        for command in commands:
+            by_key.setdefault(command[1], []).append(command)
+        for own in by_key.values():
+            yield from self._layout.write(Once(self._capped(own)))
+
+    def _by_key(self, rows: Iterable[Pair]) -> dict[bytes, list[Pair]]:
+        if not self._layout.sharded:
+            return {self._layout.keys[0]: list(rows)}
+        by_key: dict[bytes, list[Pair]] = {}
+        for row in rows:
+            by_key.setdefault(self._layout.key_of(row[1]), []).append(row)
+        return by_key
+
+    def _capped(self, commands: Round) -> Round:
+        return Once([*commands, self._cut]) if self._cut else commands
+
+    def _refuse_in_window(self) -> None:
+        if self._layout.window:
+            raise ValueError("a board with a window takes only increments and removals")
 
     def _update(self, member: bytes, changes: list[Change], options: Command) -> Command:
         if self._layout.window and any(operation != "INCR" for operation, _, _ in changes):
-            raise ValueError("a board with a window takes only increments and removals")
-        clauses: Command = sum(changes, ())
+            self._refuse_in_window()
         key = self._layout.key_of(member)
-        return ("EXZUPDATE", key, member, *options, *self._options, *clauses)
+        return ("EXZUPDATE", key, member, *options, *self._options, *chain(*changes))
 
     def _send(self, commands: Round) -> Plan[Any]:
         return (yield from self._layout.write(commands))[0]

@@ -30,8 +30,10 @@ class Delivery:
                 replies = yield from self._to_primary(commands)
             elif isinstance(commands, Fresh):
                 replies = yield from self._read_fresh(commands)
-            else:
+            elif self._library.clustered:
                 replies = yield from self._route(commands, pipelined=len(commands) > 1)
+            else:
+                replies = yield Routed(commands, len(commands) > 1)
             if error := first_error(replies):
                 raise error
             return replies
@@ -44,15 +46,13 @@ class Delivery:
         try:
             return (yield Routed(commands, pipelined))
         except AttributeError:
-            # This is how a client fails on an ASK to a node that has no slot yet.
-            if not self._library.clustered:
-                raise
-        return (yield from self._to_primaries(commands, len(commands)))
+            # This is how a cluster client fails on an ASK to a node that has no slot yet.
+            return (yield from self._to_primaries(commands, len(commands)))
 
     def _read_fresh(self, reads: Fresh) -> Steps[list[Any]]:
         if not self._library.clustered:
             replies = yield Routed(list(map(on_the_wire, reads)))
-        elif self._reads_replicas or reads.needed < len(reads) or reads[0][0] == "TIME":
+        elif self._reads_replicas or reads[reads.needed :] or any(c[0] == "TIME" for c in reads):
             replies = yield from self._to_primaries(
                 reads, len(reads) if reads.insist else reads.needed
             )

@@ -86,4 +86,7 @@ def on_the_wire(command: Command) -> Command:
 
 
 def first_error(replies: list[Any]) -> Exception | None:
-    return next((reply for reply in replies if isinstance(reply, Exception)), None)
+    for reply in replies:
+        if isinstance(reply, Exception):
+            return reply
+    return None

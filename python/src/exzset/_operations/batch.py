@@ -1,0 +1,43 @@
+"""The results that a bulk write is given, checked and in batches."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
+from itertools import islice
+from typing import Any, NamedTuple
+
+from .._arguments import member_bytes, whole_number
+from .._model import Entry, Results, Scores
+from .._plan import T
+
+
+class Batch(NamedTuple):
+    members: list[bytes]
+    scores: Sequence[Scores]
+
+
+def batches(results: Results, size: int, prepare: Callable[[Batch], T]) -> Iterator[T]:
+    """A collection is prepared whole before its first batch, so that bad input changes nothing."""
+    size = whole_number(size, "batch_size", least=1)
+    items = iter(results.items() if isinstance(results, Mapping) else results)
+    prepared = map(prepare, map(_batch, iter(lambda: list(islice(items, size)), [])))
+    return iter(list(prepared)) if isinstance(results, Sized) else prepared
+
+
+def _batch(items: list[Any]) -> Batch:
+    if set(map(type, items)) != {tuple} or set(map(len, items)) != {2}:
+        items = list(map(_pair, items))
+    members, scores = zip(*items, strict=True)
+    return Batch(_all_bytes(members), scores)
+
+
+def _pair(item: Any) -> tuple[Any, Any]:
+    if isinstance(item, Entry):
+        return item.member, item.scores
+    member, scores = item
+    return member, scores
+
+
+def _all_bytes(members: Sequence[Any]) -> list[bytes]:
+    try:
+        return list(map(str.encode, members))
+    except (TypeError, UnicodeEncodeError):
+        return list(map(member_bytes, members))

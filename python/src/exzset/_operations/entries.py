@@ -1,0 +1,30 @@
+"""Makes entries of rows."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .._model import Entry
+from .._schema import Schema
+from .rows import Ranked
+
+
+class _Draft:
+    """An entry before it is frozen. The constructor of a frozen class takes three times as long."""
+
+    __slots__ = Entry.__slots__
+
+
+def of_reply(schema: Schema, rows: Sequence[Any]) -> list[Entry]:
+    entries = []
+    for row, scores in zip(rows, schema.decode_all([row[2] for row in rows]), strict=True):
+        entry: Any = _Draft()
+        entry.rank = row[0] + 1
+        entry.member = row[1].decode("utf-8", "surrogateescape")
+        entry.scores = scores
+        entry.__class__ = Entry
+        entries.append(entry)
+    return entries
+
+
+def of_ranked(schema: Schema, rows: Iterable[Ranked]) -> list[Entry]:
+    return of_reply(schema, [(rank, *row.reply[1:]) for rank, row in rows])
