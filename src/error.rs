@@ -113,6 +113,21 @@ pub enum Error {
     #[error("ERR AT is out of range: {0} is before the window")]
     AtTooEarly(i64),
 
+    #[error("ERR data is too long: it has {0} bytes, and the limit is {max}", max = limits::DATA_BYTES)]
+    DataTooLong(usize),
+    #[error("ERR too many groups: numgroups is {0}, and the limit is {max}", max = limits::GROUPS)]
+    TooManyGroups(usize),
+    #[error("ERR invalid group: {0} does not have 1 to {max} bytes", max = limits::GROUP_BYTES)]
+    GroupLength(Quoted),
+    #[error("ERR invalid token: {0} does not have 1 to {max} bytes", max = limits::TOKEN_BYTES)]
+    TokenLength(Quoted),
+    #[error("ERR invalid expire time: ONCE takes 1 to {max} seconds, not {0}", max = limits::TOKEN_SECONDS)]
+    TokenSeconds(i64),
+    #[error("ERR too many tokens: the limit is {} a key", limits::MEMBERS)]
+    TooManyTokens,
+    #[error("ERR {0} needs a board: EXZCREATE makes one")]
+    NoBoard(&'static str),
+
     #[error("ERR dimension {dimension} is out of range: expected 0 to {}", dims - 1)]
     DimensionOutOfRange { dimension: i64, dims: usize },
     #[error("ERR dimension {0} is named twice")]
@@ -198,6 +213,10 @@ pub enum DefinitionFault {
     TooManyDimensions(Quoted),
     #[error("dimension {0} must be an INT, as all are in a window")]
     DoubleInWindow(Label),
+    #[error("the STAMP {0} must be the last dimension, and not the only one")]
+    StampOutOfPlace(Label),
+    #[error("dimension {0} is a STAMP, and a window has none")]
+    StampInWindow(Label),
     #[error("WINDOW and STEP must be 1 to {} seconds", limits::WINDOW_SECONDS)]
     WindowSeconds,
     #[error("STEP must divide WINDOW into 2 to {} whole steps", limits::WINDOW_STEPS)]

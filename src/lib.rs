@@ -11,6 +11,7 @@ mod host;
 pub mod limits;
 pub mod pattern;
 pub mod score;
+mod varint;
 pub mod zset;
 
 use std::ffi::c_int;

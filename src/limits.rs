@@ -10,3 +10,9 @@ pub const PATTERN_BYTES: usize = 4096;
 pub const TIME: i64 = (1 << 47) - 1;
 pub const WINDOW_SECONDS: i64 = u32::MAX as i64;
 pub const WINDOW_STEPS: i64 = 1000;
+pub const DATA_BYTES: usize = 1 << 16;
+/// For one member.
+pub const GROUPS: usize = 16;
+pub const GROUP_BYTES: usize = 256;
+pub const TOKEN_BYTES: usize = 128;
+pub const TOKEN_SECONDS: i64 = 30 * 24 * 60 * 60;

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::face::Board;
+use super::parts::part::Belongings;
 use super::terms::Terms;
 use crate::error::{Error, Result};
 use crate::score::PackedBuf;
@@ -39,7 +40,8 @@ impl Board {
             conditions.are_none()
                 || conditions.allow(old.score().as_ref().map(PackedBuf::get), new.score)
         };
-        let part_changed = self.insert_all(writes, &terms.belongings(), allow, |written| {
+        let given = terms.belongings(&Belongings::default());
+        let part_changed = self.insert_all(writes, &given, allow, |written| {
             done.added += usize::from(written == Written::Added);
             done.changed += usize::from(written == Written::Changed);
         });

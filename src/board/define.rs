@@ -1,8 +1,10 @@
 //! Makes boards: empty, from a plain key, or from saved parts.
 
+use std::convert::Infallible;
+
 use super::face::Board;
-use super::names::Names;
 use super::parts::deadlines::Deadlines;
+use super::parts::part::Belongings;
 use super::parts::window::lengths::Lengths;
 use super::parts::window::steps::Window;
 use crate::error::{DefinitionFault, Error, Result};
@@ -28,6 +30,9 @@ impl Board {
         if let Some(index) = definition.dimensions().position(|(_, kind)| !kind.is_integer()) {
             return Err(DefinitionFault::DoubleInWindow(schema.label(index)).into());
         }
+        if let Some(index) = definition.stamp() {
+            return Err(DefinitionFault::StampInWindow(schema.label(index)).into());
+        }
         let (window, totals) = Window::from_steps(lengths, schema, definition.dims(), steps)?;
         let mut board = Self::new(totals, schema);
         board.extras.get_or_insert_default().parts.window = Some(Box::new(window));
@@ -41,9 +46,10 @@ impl Board {
         Some(self)
     }
 
-    /// Fails, and names the first difference, unless the board is defined just as `other` is.
+    /// Fails, and names the first difference, unless two boards are defined alike.
     pub fn require_same_definition(&self, other: &Self) -> Result<()> {
-        if let Some(difference) = self.schema().difference(other.schema()) {
+        let both = self.schema().0.zip(other.schema().0);
+        if let Some(difference) = both.and_then(|(ours, theirs)| ours.difference(theirs, true)) {
             return Err(Error::OtherDimensions(Box::new(difference)));
         }
         let [ours, theirs] = [self, other].map(Self::window_and_step);
@@ -82,19 +88,27 @@ impl Board {
             }
         };
         board.set_ticket(self.ticket());
-        board.take_belongings_from(self);
+        if self.follows_members() {
+            board.give_each(|member| self.belongings(member));
+        }
         *self = board;
         Ok(())
     }
 
-    /// Gives each member what it carries in `other`.
-    fn take_belongings_from(&mut self, other: &Self) {
-        if other.follows_members() {
-            let names = Names::of(&self.set, 0..self.len());
-            for member in (0..names.len()).map(|number| names.get(number)) {
-                self.amend(member, &other.belongings(member));
-            }
+    /// Some members of this board as a board of their own, with their data and groups.
+    pub fn excerpt(&self, members: ZSet) -> Self {
+        let mut board = Self::new(members, self.schema());
+        if self.details().is_some() {
+            board.give_each(|member| Belongings { deadline: None, ..self.belongings(member) });
         }
+        board
+    }
+
+    fn give_each<'a>(&mut self, belongings: impl Fn(&[u8]) -> Belongings<'a>) {
+        let Ok(()) = self.amend_each(|member, give| {
+            give(&belongings(member));
+            Ok::<_, Infallible>(())
+        });
     }
 }
 

@@ -1,9 +1,11 @@
 //! The board itself, and reading it.
 
+use std::borrow::Cow;
 use std::num::NonZeroU64;
 use std::ops::Deref;
 
 use super::parts::deadlines::Deadlines;
+use super::parts::details::Details;
 use super::parts::part::{Belongings, Part};
 use super::parts::window::steps::Window;
 use super::parts::{Parts, each_part};
@@ -59,7 +61,7 @@ impl Board {
     }
 
     /// All that the member carries. Given to another key, it replaces what the member had there.
-    pub fn belongings(&self, member: &[u8]) -> Belongings {
+    pub fn belongings(&self, member: &[u8]) -> Belongings<'_> {
         let mut all = Belongings::NOTHING;
         if let Some(parts) = self.parts() {
             each_part!(parts, |slot| slot.iter().for_each(|part| part.lend(member, &mut all)));
@@ -75,6 +77,19 @@ impl Board {
     #[inline]
     pub fn window(&self) -> Option<&Window> {
         self.parts()?.window.as_deref()
+    }
+
+    #[inline]
+    pub fn details(&self) -> Option<&Details> {
+        self.parts()?.details.as_deref()
+    }
+
+    /// The members of a group, or without one all members.
+    #[inline(always)]
+    pub fn within(&self, group: Option<&[u8]>) -> Cow<'_, ZSet> {
+        let Some(group) = group else { return Cow::Borrowed(&self.set) };
+        let set = self.details().and_then(|details| details.group(group));
+        set.map_or_else(|| Cow::Owned(ZSet::new(self.dims())), Cow::Borrowed)
     }
 
     #[inline]

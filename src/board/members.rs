@@ -8,7 +8,7 @@ use super::parts::each_part;
 use super::parts::part::{Belongings, Part};
 use crate::error::Result;
 use crate::score::Packed;
-use crate::zset::{Entry, Member, MemberEntry, Writes, Written};
+use crate::zset::{Direction, Entry, Member, MemberEntry, Writes, Written};
 
 /// Tells the parts of a member's score and belongings. Returns whether any has changed.
 #[inline(always)]
@@ -79,6 +79,19 @@ impl Board {
         let is_changed = written(&mut self.extras, Entry { score: score.get(), member }, given);
         self.drop_idle_extras();
         Some(is_changed)
+    }
+
+    /// Has `give` hand over the belongings of each member, from the highest, until it fails.
+    pub fn amend_each<E>(
+        &mut self,
+        mut give: impl FnMut(&[u8], &mut dyn FnMut(&Belongings)) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut entries = self.set.all(Direction::Descending);
+        while let Some(entry) = entries.next_entry() {
+            give(entry.member, &mut |given| _ = written(&mut self.extras, entry, given))?;
+        }
+        self.drop_idle_extras();
+        Ok(())
     }
 
     /// Returns how many of the members were there.

@@ -24,18 +24,29 @@ pub enum Overdue {
 pub enum Reach<'a> {
     /// Those that it names, and all that its cap would count.
     Named(Vec<&'a [u8]>, Terms),
-    /// So many from one end of the key, or of a range of scores.
+    /// So many from one end of the key or of a group, or of a range of scores.
     Run {
         direction: Direction,
         count: usize,
         scores: Option<Box<[ScoreBound; 2]>>,
+        group: Option<&'a [u8]>,
     },
     All,
 }
 
-impl Reach<'_> {
+impl<'a> Reach<'a> {
     pub fn end(direction: Direction, count: usize) -> Self {
-        Self::Run { direction, count, scores: None }
+        Self::Run { direction, count, scores: None, group: None }
+    }
+
+    /// The same run within a group.
+    pub fn within(self, group: Option<&'a [u8]>) -> Self {
+        match self {
+            Self::Run { direction, count, scores, .. } => {
+                Self::Run { direction, count, scores, group }
+            }
+            other => other,
+        }
     }
 }
 
@@ -48,7 +59,7 @@ impl Board {
         times.into_iter().flatten().min()
     }
 
-    /// What is to happen at `now`, if anything.
+    /// What is to happen to members at `now`, if anything.
     pub fn due(&self, now: i64) -> Option<Overdue> {
         let is_due = |time: Option<i64>| time.is_some_and(|time| time <= now);
         match self.window() {
@@ -81,7 +92,7 @@ impl Board {
                 {
                 }
             }
-            Reach::Run { direction, count, scores }
+            Reach::Run { direction, count, scores, group }
                 if self.window().is_none()
                     || scores.is_none()
                         && direction == Direction::Descending
@@ -92,16 +103,17 @@ impl Board {
                 // Those that are left alone stay ahead of all that have not been looked at.
                 let mut settled = 0;
                 while self.due(now).is_some() {
+                    let set = self.within(group);
                     let within = scores
                         .as_deref()
-                        .map_or(0..self.len(), |[min, max]| self.ranks_by_score(min, max));
+                        .map_or(0..set.len(), |[min, max]| set.ranks_by_score(min, max));
                     let end = count.min(within.len()).min(settled + BATCH);
                     if settled >= end {
                         break;
                     }
                     let ranks = direction.ranks(settled..end, within.len());
                     let names =
-                        Names::of(self, within.start + ranks.start..within.start + ranks.end);
+                        Names::of(&set, within.start + ranks.start..within.start + ranks.end);
                     settled = end;
                     self.catch_up_members(
                         (0..names.len()).map(|at| names.get(at)),

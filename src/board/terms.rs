@@ -14,9 +14,10 @@ pub struct Terms {
 }
 
 impl Terms {
+    /// `details` with the deadline.
     #[inline(always)]
-    pub(super) fn belongings(self) -> Belongings {
-        Belongings { deadline: self.deadline.map(Some) }
+    pub(super) fn belongings<'a>(self, details: &Belongings<'a>) -> Belongings<'a> {
+        Belongings { deadline: self.deadline.map(Some), ..details.clone() }
     }
 }
 

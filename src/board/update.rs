@@ -1,6 +1,10 @@
 //! Changes single dimensions of one score.
 
+use smallvec::SmallVec;
+
 use super::face::{Board, Extras};
+use super::parts::part::Belongings;
+use super::parts::tokens::Token;
 use super::terms::Terms;
 use crate::error::{Error, Result, Unfit};
 use crate::score::{Kind, PackedBuf, Schema, Value, Values};
@@ -12,6 +16,8 @@ pub enum Operation {
     Set,
     Max,
     Min,
+    /// Like `Set`, if the member is new or an earlier change has had an effect.
+    Stamp,
 }
 
 /// A change to one dimension.
@@ -20,6 +26,26 @@ pub struct Change {
     pub operation: Operation,
     pub dimension: usize,
     pub value: Value,
+}
+
+/// A write to one member.
+#[derive(Default)]
+pub struct Update<'a> {
+    /// Their dimensions must exist and differ. A new member has these values, and zero elsewhere.
+    pub changes: SmallVec<[Change; 4]>,
+    pub terms: Terms,
+    /// Data and groups.
+    pub details: Belongings<'a>,
+    /// Only for a board with a definition.
+    pub once: Option<Once<'a>>,
+}
+
+/// Holds a write back while the board remembers its token.
+#[derive(Clone, Copy)]
+pub struct Once<'a> {
+    pub token: &'a [u8],
+    pub now: i64,
+    pub until: i64,
 }
 
 /// What `submit` did.
@@ -35,16 +61,15 @@ pub struct Submitted {
 }
 
 impl Board {
-    /// Changes dimensions of one score, which must exist and differ. A new member has the given
-    /// values, and zero elsewhere. `time` is when it counts in a window; without one it is too late.
+    /// `time` is when the update counts in a window; without one it is too late.
     #[inline]
-    pub fn submit(
+    pub fn submit<'a>(
         &mut self,
-        member: Member,
-        changes: &[Change],
-        terms: Terms,
+        member: Member<'a>,
+        update: &Update<'a>,
         time: Option<i64>,
     ) -> Result<Submitted> {
+        let Update { ref changes, terms, ref details, once } = *update;
         let is_increment = |change: &Change| change.operation == Operation::Incr;
         if self.window().is_some()
             && (terms.deadline.is_some() || !changes.iter().all(is_increment))
@@ -52,13 +77,16 @@ impl Board {
             self.refuse_window(terms.deadline)?;
         }
         let (mut done, len, dims) = (Submitted::default(), self.len(), self.dims());
-        if time.is_some() || self.window().is_none() {
+        let token = |once: Once<'a>| Token { bytes: once.token, member: member.bytes };
+        once.map_or(Ok(()), |_| self.require_room_for_token())?;
+        let is_repeat = once.is_some_and(|once| self.remembers(token(once), once.now));
+        if !is_repeat && (time.is_some() || self.window().is_none()) {
             let Submitted { score, is_write, .. } = &mut done;
-            let update = Update { member, changes, terms, time };
-            let is_changed = self.insert_with(member, &terms.belongings(), |entry, extras| {
-                *is_write = update.decide(entry, extras, dims, score)?;
-                Ok(score.as_ref().map(PackedBuf::get))
-            })?;
+            let is_changed =
+                self.insert_with(member, &terms.belongings(details), |entry, extras| {
+                    *is_write = update.decide(member, entry, extras, dims, time, score)?;
+                    Ok(score.as_ref().map(PackedBuf::get))
+                })?;
             done.is_write |= is_changed;
             done.is_written = done.score.is_some();
         }
@@ -69,15 +97,11 @@ impl Board {
             // A new member that is itself the one to go leaves the board as it was.
             done.is_write = !is_new || done.is_written || done.trimmed > 1;
         }
+        if let Some(once) = once.filter(|_| done.score.is_some()) {
+            done.is_write |= self.remember(token(once), once.until)?;
+        }
         Ok(done)
     }
-}
-
-struct Update<'a> {
-    member: Member<'a>,
-    changes: &'a [Change],
-    terms: Terms,
-    time: Option<i64>,
 }
 
 impl Update<'_> {
@@ -86,12 +110,14 @@ impl Update<'_> {
     #[inline]
     fn decide(
         &self,
+        member: Member,
         entry: &MemberEntry,
         extras: Option<&mut Extras>,
         dims: usize,
+        time: Option<i64>,
         score: &mut Option<PackedBuf>,
     ) -> Result<bool> {
-        let Self { member, changes, terms: Terms { conditions, .. }, time } = *self;
+        let (changes, conditions) = (&self.changes, self.terms.conditions);
         let (schema, window) = match extras {
             Some(own) => (Schema(own.definition.as_ref()), own.parts.window.as_deref_mut()),
             None => (Schema::PLAIN, None),
@@ -109,14 +135,18 @@ impl Update<'_> {
             ),
             None => values.resize(dims, Value::default()),
         }
+        let mut has_effect = false;
         for change in changes {
             let (index, value) = (change.dimension, &mut values[change.dimension]);
+            let (kind, before) = (schema.kind(index), *value);
             *value = match old {
-                Some(_) => change
-                    .applied_to(*value, schema.kind(index))
-                    .map_err(|why| schema.unfit(index, why))?,
+                Some(_) if change.operation == Operation::Stamp && !has_effect => before,
+                Some(_) => {
+                    change.applied_to(before, kind).map_err(|why| schema.unfit(index, why))?
+                }
                 None => change.value,
             };
+            has_effect |= kind.compare(before, *value).is_ne();
         }
         schema.specialized(
             #[inline(always)]
@@ -129,7 +159,9 @@ impl Update<'_> {
         if !entry.has_room() {
             return Err(Error::TooManyMembers);
         }
-        let (Some(window), Some(time)) = (window, time) else { return Ok(false) };
+        let (Some(window), Some(time), [_, ..]) = (window, time, &changes[..]) else {
+            return Ok(false);
+        };
         values.fill(Value::default());
         changes.iter().for_each(|change| values[change.dimension] = change.value);
         window.record(member, time, &values, schema)
@@ -143,7 +175,7 @@ impl Change {
             Operation::Incr => kind.sum(old, self.value)?,
             Operation::Max if kind.compare(old, self.value).is_ge() => old,
             Operation::Min if kind.compare(old, self.value).is_le() => old,
-            Operation::Set | Operation::Max | Operation::Min => self.value,
+            Operation::Set | Operation::Stamp | Operation::Max | Operation::Min => self.value,
         })
     }
 }

@@ -143,9 +143,10 @@ fn increment_member(
     let dims = key.schema().parse_values(increment, &mut values)?;
     let key = key?;
     require_whole(dims, key.board().map_or(dims, |board| board.dims()))?;
-    let mut submission = Submission { terms, is_repeatable: true, ..Submission::default() };
+    let mut submission = Submission { is_repeatable: true, ..Submission::default() };
+    submission.update.terms = terms;
     for (dimension, &value) in values.iter().enumerate() {
-        submission.changes.push(Change { operation: Operation::Incr, dimension, value });
+        submission.update.changes.push(Change { operation: Operation::Incr, dimension, value });
     }
     submission.run(key, dims, member.bytes(), c"exzincr", reply)
 }

@@ -7,7 +7,7 @@ use crate::board::{Board, Lengths, Reach};
 use crate::error::{Error, Result};
 use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
 use crate::host::{Args, Db, Family, Replay, Reply, Strings, family};
-use crate::score::Definition;
+use crate::score::{Definition, Domain};
 
 pub const COMMANDS: Family = family![CREATE, INFO];
 
@@ -30,7 +30,12 @@ const CREATE: Command = Command {
         Syntax::group("window", &[SECONDS.after("WINDOW"), SECONDS.after("STEP")]).optional(),
         Syntax::group(
             "dimension",
-            &[Syntax::text("name").after("DIM"), Syntax::flag("INT"), Syntax::flag("LOWER")],
+            &[
+                Syntax::text("name").after("DIM"),
+                Syntax::flag("INT"),
+                Syntax::flag("LOWER"),
+                Syntax::flag("STAMP"),
+            ],
         )
         .repeated(),
     ],
@@ -66,11 +71,14 @@ impl Request {
         }
         while request.definition.dims() == 0 || !args.is_empty() {
             args.one_of("DIM", &[("DIM", ())])?;
-            let (name, mut flags) = (args.bytes("the name after DIM")?, [false; 2]);
-            while let Some(index) = args.choice(&[("INT", 0), ("LOWER", 1)]) {
+            let (name, mut flags) = (args.bytes("the name after DIM")?, [false; 3]);
+            while let Some(index) = args.choice(&[("INT", 0), ("LOWER", 1), ("STAMP", 2)]) {
                 flags[index] = true;
             }
-            request.definition.push(name, flags[0], flags[1])?;
+            match flags {
+                [_, _, true] => request.definition.push_stamp(name)?,
+                [is_integer, is_lower, _] => request.definition.push(name, is_integer, is_lower)?,
+            }
         }
         Ok(request)
     }
@@ -151,7 +159,11 @@ fn info(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
             Some((name, _)) => reply.bytes(name),
             None => reply.nil(),
         }
-        reply.bytes(if kind.is_integer() { b"int" } else { b"double" });
+        reply.bytes(match kind.domain {
+            Domain::Stamp => b"stamp",
+            Domain::Integer => b"int",
+            Domain::Finite | Domain::Any => b"double",
+        });
         reply.bytes(if kind.is_lower { b"lower" } else { b"higher" });
     }
     Ok(())

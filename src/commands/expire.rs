@@ -69,8 +69,8 @@ fn last_members<'a>(args: &mut Args<'a>) -> Result<&'a [Arg<'a>]> {
     args.end().map(|()| members)
 }
 
-fn with_deadline(deadline: Option<i64>) -> Belongings {
-    Belongings { deadline: Some(deadline) }
+fn with_deadline(deadline: Option<i64>) -> Belongings<'static> {
+    Belongings { deadline: Some(deadline), ..Belongings::default() }
 }
 
 fn expire(scale: Scale, args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {

@@ -5,6 +5,7 @@ mod combine;
 mod common;
 mod define;
 mod expire;
+mod groups;
 mod join;
 mod lookup;
 mod moves;
@@ -17,6 +18,7 @@ mod rank;
 mod remove;
 mod rows;
 mod scan;
+mod tokens;
 mod update;
 
 use crate::host::Family;
@@ -26,6 +28,7 @@ pub const FAMILIES: &[Family] = &[
     combine::COMMANDS,
     define::COMMANDS,
     expire::COMMANDS,
+    groups::COMMANDS,
     join::COMMANDS,
     lookup::COMMANDS,
     moves::COMMANDS,
@@ -38,5 +41,6 @@ pub const FAMILIES: &[Family] = &[
     remove::COMMANDS,
     rows::COMMANDS,
     scan::COMMANDS,
+    tokens::COMMANDS,
     update::COMMANDS,
 ];

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::common::details::{IN, take_in};
 use super::common::selection::{By, Selection, window};
 use super::common::syntax::{
     DESTINATION, KEY, MAX, MIN, READ_KEY, REV, SOURCE, START, STOP, WITHSCORES,
@@ -33,7 +34,16 @@ const RANGE: Command = Command {
     keys: READ_KEY,
     summary: c"Returns the members in a range of ranks, scores or member names.",
     complexity: c"O(log N + M) for M members in the result",
-    syntax: &[KEY, Syntax::text("start"), Syntax::text("stop"), SORT_BY, REV, LIMIT, WITHSCORES],
+    syntax: &[
+        KEY,
+        Syntax::text("start"),
+        Syntax::text("stop"),
+        SORT_BY,
+        REV,
+        LIMIT,
+        WITHSCORES,
+        IN,
+    ],
     handler: |args, db, reply| range(None, args, db, reply),
 };
 
@@ -83,16 +93,15 @@ fn range(
     db: &Db,
     reply: &mut Reply,
 ) -> Result<()> {
-    let set = db.read(args.key()?);
-    let query = Query::parse(args, fixed, set.schema())?;
-    match set? {
-        Some(set) => reply.entries(
-            set.entries(query.ranks(&set)?, query.direction),
-            query.with_scores,
-            set.schema(),
-        ),
-        None => reply.array(0),
-    }
+    let board = db.read(args.key()?);
+    let query = Query::parse(args, fixed, board.schema())?;
+    let Some(board) = board? else {
+        reply.array(0);
+        return Ok(());
+    };
+    let set = board.within(query.group);
+    let entries = set.entries(query.ranks(&set)?, query.direction);
+    reply.entries(entries, query.with_scores, board.schema());
     Ok(())
 }
 
@@ -110,6 +119,7 @@ const RANGESTORE: Command = Command {
         SORT_BY,
         REV,
         LIMIT,
+        IN,
     ],
     handler: range_store,
     ..RANGE
@@ -123,9 +133,10 @@ fn range_store(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         return Err(Error::StoreWithScores);
     }
     let count = query.offset.saturating_add(query.count);
-    drop(source?.catch_up(|_| query.selection.reach(query.direction, count)));
+    drop(source?.catch_up(|_| query.selection.reach(query.direction, count).within(query.group)));
     let slice = |board: &Board| {
-        query.ranks(board).map(|ranks| Board::new(board.slice(ranks), board.schema()))
+        let set = board.within(query.group);
+        query.ranks(&set).map(|ranks| board.excerpt(set.slice(ranks)))
     };
     let result = db.read(name)?.map(|board| slice(&board)).transpose()?;
     reply.count(db.store(destination, result, c"exzrangestore"));
@@ -138,6 +149,7 @@ struct Query<'a> {
     offset: usize,
     count: usize,
     with_scores: bool,
+    group: Option<&'a [u8]>,
 }
 
 impl<'a> Query<'a> {
@@ -146,7 +158,7 @@ impl<'a> Query<'a> {
     fn parse(args: &mut Args<'a>, fixed: Option<(By, Direction)>, schema: Schema) -> Result<Self> {
         let (first, last) = (args.bytes("start")?, args.bytes("stop")?);
         let (mut by, mut direction) = fixed.unzip();
-        let (mut offset, mut count, mut with_scores) = (0, -1, false);
+        let (mut offset, mut count, mut with_scores, mut group) = (0, -1, false, None);
         loop {
             if args.keyword("WITHSCORES") {
                 with_scores = true;
@@ -158,7 +170,7 @@ impl<'a> Query<'a> {
                 && let Some(chosen) = args.choice(&[("BYSCORE", By::Score), ("BYLEX", By::Lex)])
             {
                 by = Some(chosen);
-            } else {
+            } else if fixed.is_some() || !take_in(args, &mut group)? {
                 break args.end()?;
             }
         }
@@ -182,6 +194,7 @@ impl<'a> Query<'a> {
             offset,
             count,
             with_scores,
+            group,
         })
     }
 

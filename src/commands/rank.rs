@@ -1,9 +1,10 @@
 //! Ranks of members and of scores, and the sizes of ranges.
 
+use super::common::details::{IN, take_in};
 use super::common::order::{TIES, take_ties};
 use super::common::selection::{By, Selection};
 use super::common::syntax::{KEY, MAX, MEMBER, MIN, READ_KEY};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::host::declaration::{Command, Effect, Syntax};
 use crate::host::{Args, Db, Family, Opened, Reply, family};
 use crate::score::{PackedBuf, require_prefix, require_whole};
@@ -20,7 +21,7 @@ const RANK: Command = Command {
     keys: READ_KEY,
     summary: c"Returns a member's rank, from the lowest score.",
     complexity: c"O(log N)",
-    syntax: &[KEY, MEMBER, Syntax::flag("WITHSCORE"), TIES],
+    syntax: &[KEY, MEMBER, Syntax::flag("WITHSCORE"), TIES, IN],
     handler: |args, db, reply| rank(Direction::Ascending, args, db, reply),
 };
 
@@ -33,18 +34,21 @@ const REVRANK: Command = Command {
 
 fn rank(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
     let (name, member) = (args.key()?, args.bytes("member")?);
-    let (mut ties, mut with_score) = (Ties::Ordinal, false);
+    let (mut ties, mut with_score, mut group) = (Ties::Ordinal, false, None);
     loop {
         if args.keyword("WITHSCORE") {
             with_score = true;
-        } else if !take_ties(args, &mut ties)? {
+        } else if !take_ties(args, &mut ties)? && !take_in(args, &mut group)? {
             break args.end()?;
         }
     }
 
-    let set = db.read(name)?;
-    let Some((set, (rank, found))) = set.as_ref().and_then(|set| Some((set, set.rank(member)?)))
-    else {
+    let Some(board) = db.read(name)? else {
+        reply.nil();
+        return Ok(());
+    };
+    let set = board.within(group);
+    let Some((rank, found)) = set.rank(member) else {
         reply.nil();
         return Ok(());
     };
@@ -54,7 +58,7 @@ fn rank(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Re
     if with_score {
         reply.array(2);
         reply.count(rank);
-        reply.score(score, set.schema());
+        reply.score(score, board.schema());
     } else {
         reply.count(rank);
     }
@@ -64,7 +68,7 @@ fn rank(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Re
 const RANKBYSCORE: Command = Command {
     name: "exzrankbyscore",
     summary: c"Returns how many members score below a score, or come before a score and member.",
-    syntax: &[KEY, Syntax::text("score"), MEMBER.after("MEMBER").optional()],
+    syntax: &[KEY, Syntax::text("score"), MEMBER.after("MEMBER").optional(), IN],
     handler: |args, db, reply| rank_by_score(Direction::Ascending, args, db, reply),
     ..RANK
 };
@@ -77,15 +81,18 @@ const REVRANKBYSCORE: Command = Command {
 };
 
 fn rank_by_score(direction: Direction, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
-    let (set, mut score) = (db.read(args.key()?), PackedBuf::default());
-    let dims = set.schema().parse_place(args.bytes("score")?, &mut score)?;
+    let (board, mut score, mut group) = (db.read(args.key()?), PackedBuf::default(), None);
+    let dims = board.schema().parse_place(args.bytes("score")?, &mut score)?;
+    take_in(args, &mut group)?;
     let member = args.keyword("MEMBER").then(|| args.bytes("the member")).transpose()?;
+    take_in(args, &mut group)?;
     args.end()?;
 
-    let Some(set) = set? else {
+    let Some(board) = board? else {
         reply.nil();
         return Ok(());
     };
+    let set = board.within(group);
     let require = if member.is_some() { require_whole } else { require_prefix };
     require(dims, set.dims())?;
     reply.count(match (member, direction) {
@@ -98,24 +105,32 @@ fn rank_by_score(direction: Direction, args: &mut Args, db: &Db, reply: &mut Rep
 
 const COUNT: Command = Command {
     name: "exzcount",
-    arity: 4,
+    arity: -4,
     summary: c"Returns the number of members in a range of scores.",
-    syntax: &[KEY, MIN, MAX],
+    syntax: &[KEY, MIN, MAX, IN],
     handler: |args, db, reply| count(By::Score, args, db, reply),
     ..RANK
 };
 
 const LEXCOUNT: Command = Command {
     name: "exzlexcount",
+    arity: 4,
+    syntax: &[KEY, MIN, MAX],
     summary: c"Returns the number of members in a range of member names.",
     handler: |args, db, reply| count(By::Lex, args, db, reply),
     ..COUNT
 };
 
 fn count(by: By, args: &mut Args, db: &Db, reply: &mut Reply) -> Result<()> {
-    let set = db.read(args.key()?);
-    let selection = Selection::take(args, by, set.schema())?;
-    let ranks = set?.map_or(Ok(0..0), |set| selection.ranks(&set))?;
+    // Anything further but `IN` gets TairZset's error.
+    if args.rest().get(3).is_some_and(|next| !next.bytes().eq_ignore_ascii_case(b"IN")) {
+        return Err(Error::Arity(args.command()));
+    }
+    let (board, mut group) = (db.read(args.key()?), None);
+    let selection = Selection::take(args, by, board.schema())?;
+    take_in(args, &mut group)?;
+    args.end()?;
+    let ranks = board?.map_or(Ok(0..0), |board| selection.ranks(&board.within(group)))?;
     reply.count(ranks.len());
     Ok(())
 }

@@ -1,18 +1,20 @@
 //! Rows with ranks: a page, a member's surroundings, a list of friends.
 
-use std::ops::Range;
-
-use super::common::order::{FROM_THE_LOWEST, TIES, take_order};
+use super::common::details::IN;
+use super::common::order::TIES;
+use super::common::row::Rows;
 use super::common::selection::window;
 use super::common::syntax::{KEY, MEMBER, READ_KEY, REV, SCORE_AND_MEMBER};
-use crate::board::Board;
 use crate::error::{Error, Result};
 use crate::host::declaration::{Command, Effect, Syntax};
 use crate::host::{Args, Db, Family, Opened, Reply, family};
 use crate::score::{PackedBuf, Schema, require_whole};
-use crate::zset::{Direction, Entry, Scratch, Ties};
+use crate::zset::{Entry, Scratch, Ties, ZSet};
 
 pub const COMMANDS: Family = family![PAGE, AROUND, AMONG, POSITIONS];
+
+const WITHDATA: Syntax = Syntax::flag("WITHDATA");
+const WITHGROUPS: Syntax = Syntax::flag("WITHGROUPS");
 
 const PAGE: Command = Command {
     name: "exzpage",
@@ -27,40 +29,47 @@ const PAGE: Command = Command {
         KEY,
         Syntax::integer("offset"),
         Syntax::integer("count"),
-        SCORE_AND_MEMBER.after("AFTER").optional(),
+        Syntax::one_of(
+            "from",
+            &[SCORE_AND_MEMBER.after("AFTER"), SCORE_AND_MEMBER.after("BEFORE")],
+        )
+        .optional(),
         REV,
         TIES,
+        IN,
+        WITHDATA,
+        WITHGROUPS,
     ],
     handler: page,
 };
 
 fn page(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, offset, count) = (args.key()?, args.count("offset")?, args.count("count")?);
-    let (set, mut after) = (db.read(name), None);
-    // `AFTER` may stand anywhere among the other options.
-    let mut order = FROM_THE_LOWEST;
-    take_order(args, &mut order)?;
-    if args.keyword("AFTER") {
-        after = Some(Pair::take(args, set.schema())?);
-        take_order(args, &mut order)?;
+    let (board, mut rows, mut from) = (db.read(name), Rows::default(), None);
+    rows.take_options(args)?;
+    if let Some(is_before) = args.choice(&[("AFTER", false), ("BEFORE", true)]) {
+        from = Some((Pair::take(args, board.schema())?, is_before));
+        rows.take_options(args)?;
     }
     args.end()?;
 
-    let (Some(set), (direction, ties)) = (set?, order) else {
+    let Some(board) = board? else {
         reply.array(0);
         return Ok(());
     };
-    let skipped = match &after {
-        Some(pair) => set.len() - set.count_before(pair.entry(&set)?, direction.reversed()),
-        None => 0,
+    let (set, direction) = (board.within(rows.group), rows.order.0);
+    let positions = match from {
+        None => window(offset, count, set.len()),
+        Some((pair, false)) => {
+            let skipped = set.len() - set.count_before(pair.entry(&set)?, direction.reversed());
+            window(offset.saturating_add(skipped), count, set.len())
+        }
+        Some((pair, true)) => {
+            let end = set.count_before(pair.entry(&set)?, direction).saturating_sub(offset);
+            end.saturating_sub(count)..end
+        }
     };
-    reply_rows(
-        reply,
-        &set,
-        window(offset.saturating_add(skipped), count, set.len()),
-        direction,
-        ties,
-    );
+    rows.reply_all(reply, &board, &set, positions);
     Ok(())
 }
 
@@ -78,8 +87,8 @@ impl<'a> Pair<'a> {
         Ok(Self { score, dims, member: args.bytes("the member")? })
     }
 
-    fn entry(&self, board: &Board) -> Result<Entry<'_>> {
-        require_whole(self.dims, board.dims())?;
+    fn entry(&self, set: &ZSet) -> Result<Entry<'_>> {
+        require_whole(self.dims, set.dims())?;
         Ok(Entry { score: self.score.get(), member: self.member })
     }
 }
@@ -88,7 +97,17 @@ const AROUND: Command = Command {
     name: "exzaround",
     arity: -5,
     summary: c"Returns rows of rank, member and score for a member and its neighbours.",
-    syntax: &[KEY, MEMBER, Syntax::integer("before"), Syntax::integer("after"), REV, TIES],
+    syntax: &[
+        KEY,
+        MEMBER,
+        Syntax::integer("before"),
+        Syntax::integer("after"),
+        REV,
+        TIES,
+        IN,
+        WITHDATA,
+        WITHGROUPS,
+    ],
     handler: around,
     ..PAGE
 };
@@ -96,14 +115,15 @@ const AROUND: Command = Command {
 fn around(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, member) = (args.key()?, args.bytes("member")?);
     let (before, after) = (args.count("before")?, args.count("after")?);
-    let (direction, ties) = board_order(args)?;
+    let rows = Rows::parse(args)?;
 
-    if let Some(set) = db.read(name)?
+    if let Some(board) = db.read(name)?
+        && let set = board.within(rows.group)
         && let Some((rank, _)) = set.rank(member)
     {
-        let position = direction.position(rank, set.len());
+        let position = rows.order.0.position(rank, set.len());
         let positions = position.saturating_sub(before)..window(position + 1, after, set.len()).end;
-        reply_rows(reply, &set, positions, direction, ties);
+        rows.reply_all(reply, &board, &set, positions);
     } else {
         reply.array(0);
     }
@@ -115,7 +135,16 @@ const AMONG: Command = Command {
     arity: -3,
     summary: c"Returns rows of rank, member and score for a list of members, in board order.",
     complexity: c"O(M log N) for M members",
-    syntax: &[KEY, Syntax::integer("nummembers"), MEMBER.repeated().optional(), REV, TIES],
+    syntax: &[
+        KEY,
+        Syntax::integer("nummembers"),
+        MEMBER.repeated().optional(),
+        REV,
+        TIES,
+        IN,
+        WITHDATA,
+        WITHGROUPS,
+    ],
     handler: among,
     ..PAGE
 };
@@ -123,30 +152,26 @@ const AMONG: Command = Command {
 fn among(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, count) = (args.key()?, args.count("nummembers")?);
     let members = args.take(count, "a member that nummembers counts")?;
-    let (direction, ties) = board_order(args)?;
+    let rows = Rows::parse(args)?;
 
-    let Some(set) = db.read(name)? else {
+    let Some(board) = db.read(name)? else {
         reply.array(0);
         return Ok(());
     };
+    let (set, (direction, ties)) = (board.within(rows.group), rows.order);
     let mut found = Vec::with_capacity(members.len());
     set.find_each(members.iter().map(|member| member.bytes()), |_, entry, _| {
         entry.prefetch_rank();
         found.push(entry);
     });
-    let mut rows: Vec<_> = found.into_iter().map(|found| (found.rank(), found)).collect();
-    rows.sort_unstable_by_key(|&(rank, _)| direction.position(rank, set.len()));
-    rows.dedup_by_key(|&mut (rank, _)| rank);
-    reply.array(rows.len());
+    let mut ranked: Vec<_> = found.into_iter().map(|found| (found.rank(), found)).collect();
+    ranked.sort_unstable_by_key(|&(rank, _)| direction.position(rank, set.len()));
+    ranked.dedup_by_key(|&mut (rank, _)| rank);
+    reply.array(ranked.len());
     let mut scratch = Scratch::default();
-    for (rank, found) in rows {
+    for (rank, found) in ranked {
         let entry = found.entry(&mut scratch);
-        reply_row(
-            reply,
-            set.rank_with_ties(rank, entry.score, direction, ties),
-            entry,
-            set.schema(),
-        );
+        rows.reply(reply, &board, set.rank_with_ties(rank, entry.score, direction, ties), entry);
     }
     Ok(())
 }
@@ -165,6 +190,7 @@ const POSITIONS: Command = Command {
         Syntax::one_of("ties", &[Syntax::word("ORDINAL"), Syntax::word("SHARED")])
             .after("TIES")
             .optional(),
+        IN,
     ],
     handler: positions,
     ..PAGE
@@ -172,16 +198,20 @@ const POSITIONS: Command = Command {
 
 fn positions(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let (name, count) = (args.key()?, args.positive("numpairs")?);
-    let set = db.read(name);
-    let pairs = (0..count).map(|_| Pair::take(args, set.schema())).collect::<Result<Vec<_>>>()?;
-    let (direction, ties) = board_order(args)?;
+    let board = db.read(name);
+    let pairs = (0..count).map(|_| Pair::take(args, board.schema())).collect::<Result<Vec<_>>>()?;
+    let mut rows = Rows::default();
+    rows.take_ranking(args)?;
+    args.end()?;
+    let (direction, ties) = rows.order;
     if ties == Ties::Dense {
         return Err(Error::Syntax(
             "TIES must be ORDINAL or SHARED, since dense ranks do not add up",
         ));
     }
 
-    let set = set?;
+    let board = board?;
+    let set = board.as_ref().map(|board| board.within(rows.group));
     let position = |pair: &Pair| match (&set, ties) {
         (None, _) => Ok(0),
         (Some(set), Ties::Ordinal) => Ok(set.count_before(pair.entry(set)?, direction)),
@@ -191,28 +221,4 @@ fn positions(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     reply.array(positions.len());
     positions.into_iter().for_each(|position| reply.count(position));
     Ok(())
-}
-
-/// Reads `REV` and `TIES`, which end the command.
-fn board_order(args: &mut Args) -> Result<(Direction, Ties)> {
-    let mut order = FROM_THE_LOWEST;
-    take_order(args, &mut order)?;
-    args.end().map(|()| order)
-}
-
-fn reply_rows(
-    reply: &mut Reply,
-    set: &Board,
-    positions: Range<usize>,
-    direction: Direction,
-    ties: Ties,
-) {
-    reply.array(positions.len());
-    set.rows(positions, direction, ties, |rank, entry| reply_row(reply, rank, entry, set.schema()));
-}
-
-fn reply_row(reply: &mut Reply, rank: usize, entry: Entry, schema: Schema) {
-    reply.array(3);
-    reply.count(rank);
-    reply.entry(entry, schema);
 }

@@ -15,6 +15,8 @@ const VERSION: u64 = 1;
 /// The flags of a dimension.
 const INT: u64 = 1;
 const LOWER: u64 = 2;
+/// Only with both of the others.
+const STAMP: u64 = 4;
 
 fn bit(bit: u64, is_set: bool) -> usize {
     if is_set { bit as usize } else { 0 }
@@ -31,7 +33,9 @@ pub fn save(io: &mut Io, board: &Board) {
     io.write_unsigned(board.dims());
     io.write_unsigned(bit(DEFINITION, schema.0.is_some()) | bits);
     for (name, kind) in schema.0.into_iter().flat_map(Definition::dimensions) {
-        io.write_unsigned(bit(INT, kind.is_integer()) | bit(LOWER, kind.is_lower));
+        io.write_unsigned(
+            bit(INT, kind.is_integer()) | bit(LOWER, kind.is_lower) | bit(STAMP, kind.is_stamp()),
+        );
         io.write_bytes(name);
     }
     if board.window().is_none() {
@@ -78,9 +82,12 @@ pub fn load(io: &mut Io) -> Result<Board, Fault> {
 fn load_definition(io: &mut Io, dims: usize) -> Result<Definition, Fault> {
     let mut definition = Definition::default();
     for _ in 0..dims {
-        let flags = Some(read_unsigned(io)?).filter(|flags| flags & !(INT | LOWER) == 0);
-        let (flags, name) = flags.zip(io.read_bytes()).ok_or(Fault::Truncated)?;
-        definition.push(&name, flags & INT != 0, flags & LOWER != 0)?;
+        let (flags, name) = (read_unsigned(io)?, io.read_bytes().ok_or(Fault::Truncated)?);
+        match flags {
+            _ if flags == INT | LOWER | STAMP => definition.push_stamp(&name)?,
+            ..STAMP => definition.push(&name, flags & INT != 0, flags & LOWER != 0)?,
+            _ => return Err(Fault::Truncated),
+        }
     }
     Ok(definition)
 }

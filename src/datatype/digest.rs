@@ -11,6 +11,9 @@ pub fn describe(board: &Board, add: &mut dyn FnMut(&[u8])) {
     for (name, kind) in schema.0.into_iter().flat_map(|definition| definition.dimensions()) {
         add(format!("dimension {} {} {} ", kind.is_integer(), kind.is_lower, name.len()).as_bytes());
         add(name);
+        if kind.is_stamp() {
+            add(b" stamp");
+        }
     }
     if let Some(parts) = board.parts() {
         each_part!(parts, |slot| slot.iter().for_each(|part| part.digest(board, add)));

@@ -26,6 +26,10 @@ pub enum Fault {
     Unfit(Unfit),
     #[error("its deadlines are not valid times of its members")]
     Deadlines,
+    #[error("its data and groups are none, past a limit, out of order, or not one row a member")]
+    Details,
+    #[error("its tokens are not valid names with valid times")]
+    Tokens,
     #[error("its steps are empty, out of order, or not those of its window")]
     Steps,
     #[error("{0}")]

@@ -2,7 +2,7 @@
 
 use super::kind::{Domain, Kind};
 use crate::bytes::equal;
-use crate::error::{DefinitionFault, Difference, Quoted};
+use crate::error::{DefinitionFault, Difference, Label, Quoted};
 use crate::limits;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,12 +28,36 @@ impl Definition {
             return Err(DefinitionFault::NameTwice(Quoted::name(name)));
         } else if self.kinds.len() == limits::DIMENSIONS {
             return Err(DefinitionFault::TooManyDimensions(Quoted::name(name)));
+        } else if let Some(index) = self.stamp() {
+            return Err(DefinitionFault::StampOutOfPlace(self.label(index)));
         }
         let domain = if is_integer { Domain::Integer } else { Domain::Finite };
         self.kinds.push(Kind { domain, is_lower });
         self.names.push(name.len() as u8);
         self.names.extend_from_slice(name);
         Ok(())
+    }
+
+    /// Adds a `STAMP`, which nothing may follow.
+    pub fn push_stamp(&mut self, name: &[u8]) -> Result<(), DefinitionFault> {
+        self.push(name, true, true)?;
+        let [_, .., last] = &mut self.kinds[..] else {
+            return Err(DefinitionFault::StampOutOfPlace(self.label(0)));
+        };
+        last.domain = Domain::Stamp;
+        Ok(())
+    }
+
+    /// The index of the `STAMP`, if there is one.
+    #[inline]
+    pub fn stamp(&self) -> Option<usize> {
+        self.kinds.last()?.is_stamp().then(|| self.kinds.len() - 1)
+    }
+
+    #[cold]
+    pub fn label(&self, index: usize) -> Label {
+        let named = self.dimensions().nth(index);
+        named.map_or(Label::Number(index), |(name, _)| Label::Name(Quoted::name(name)))
     }
 
     pub fn dims(&self) -> usize {
@@ -52,13 +76,16 @@ impl Definition {
         self.dimensions().position(|(own, _)| equal(own, name))
     }
 
-    /// The first way in which `other` differs, if it does.
-    pub fn difference(&self, other: &Self) -> Option<Difference> {
+    /// The first way in which `other` differs, if it does. Unless `is_strict`, a `STAMP` is the same
+    /// as an `INT LOWER`.
+    pub fn difference(&self, other: &Self, is_strict: bool) -> Option<Difference> {
         let [mut ours, mut theirs] = [self, other].map(Self::dimensions);
+        let traits = |kind: Kind| (kind.is_integer(), kind.is_lower, is_strict && kind.is_stamp());
         (0..)
             .map_while(|index| match (ours.next(), theirs.next()) {
                 (None, None) => None,
-                (a, b) => Some((a != b).then(|| Difference { index, sides: [a, b].map(describe) })),
+                (Some(a), Some(b)) if (a.0, traits(a.1)) == (b.0, traits(b.1)) => Some(None),
+                (a, b) => Some(Some(Difference { index, sides: [a, b].map(describe) })),
             })
             .flatten()
             .next()
@@ -77,7 +104,5 @@ impl Definition {
 /// A dimension as `EXZCREATE` spells it.
 pub(super) fn describe(dimension: Option<(&[u8], Kind)>) -> Box<str> {
     let Some((name, kind)) = dimension else { return "absent".into() };
-    let word = |applies, word| if applies { word } else { "" };
-    let (int, lower) = (word(kind.is_integer(), " INT"), word(kind.is_lower, " LOWER"));
-    format!("{}{int}{lower}", Quoted::name(name)).into()
+    kind.words().iter().fold(Quoted::name(name).to_string(), |text, word| text + " " + word).into()
 }

@@ -16,6 +16,8 @@ pub enum Domain {
     Any,
     Finite,
     Integer,
+    /// An integer that the board sets to the time of a change.
+    Stamp,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,7 +94,22 @@ impl Kind {
 
     #[inline(always)]
     pub fn is_integer(self) -> bool {
-        self.domain == Domain::Integer
+        matches!(self.domain, Domain::Integer | Domain::Stamp)
+    }
+
+    /// What follows its name in `EXZCREATE`.
+    pub fn words(self) -> &'static [&'static str] {
+        match (self.domain, self.is_lower) {
+            (Domain::Stamp, _) => &["STAMP"],
+            (Domain::Integer, true) => &["INT", "LOWER"],
+            (Domain::Integer, false) => &["INT"],
+            (_, true) => &["LOWER"],
+            (_, false) => &[],
+        }
+    }
+
+    pub fn is_stamp(self) -> bool {
+        self.domain == Domain::Stamp
     }
 
     pub fn parse(self, text: &[u8]) -> Result<Value, Unfit> {

@@ -6,7 +6,7 @@ use super::definition::{Definition, describe};
 use super::kind::{Kind, Value};
 use super::packed::{Packed, PackedBuf};
 use super::parse::{leading_digits, leading_integer, parse_dimension};
-use crate::error::{Difference, Error, Label, Quoted, Result, ScoreFault, Unfit};
+use crate::error::{Difference, Error, Label, Result, ScoreFault, Unfit};
 use crate::limits;
 
 /// The true values of a score.
@@ -33,8 +33,7 @@ impl Schema<'_> {
 
     #[cold]
     pub fn label(self, index: usize) -> Label {
-        let named = self.0.and_then(|definition| definition.dimensions().nth(index));
-        named.map_or(Label::Number(index), |(name, _)| Label::Name(Quoted::name(name)))
+        self.0.map_or(Label::Number(index), |definition| definition.label(index))
     }
 
     /// The error for a value that was worked out and does not fit.
@@ -47,11 +46,11 @@ impl Schema<'_> {
     }
 
     /// The first way in which the dimensions of `other` differ, apart from their number if both
-    /// are plain.
+    /// are plain. A `STAMP` counts as an `INT LOWER`.
     pub fn difference(self, other: Self) -> Option<Difference> {
         match (self.0, other.0) {
             (None, None) => None,
-            (Some(ours), Some(theirs)) => ours.difference(theirs),
+            (Some(ours), Some(theirs)) => ours.difference(theirs, false),
             (ours, theirs) => {
                 let first = |board: &Definition| describe(board.dimensions().next());
                 let sides = [ours, theirs].map(|side| side.map_or("unnamed".into(), first));

@@ -18,6 +18,6 @@ mod set;
 mod tests;
 
 pub use entry::{Direction, Entry, Hash, Member, Scratch, Written};
-pub use memory::prefetch::prefetch_start;
+pub use memory::prefetch::{prefetch, prefetch_start};
 pub use memory::{Relocator, heap_bytes, size_class};
 pub use set::{Builder, Cursor, Found, MemberEntry, StandIn, Ties, Unsorted, Writes, ZSet};

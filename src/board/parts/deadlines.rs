@@ -20,6 +20,10 @@ fn pack(time: i64) -> PackedBuf {
 }
 
 impl Deadlines {
+    pub(super) fn none() -> Self {
+        Self { set: ZSet::new(1), first: i64::MAX }
+    }
+
     /// `None` unless `set` is plain, has one dimension of valid times, and is not empty.
     pub(in crate::board) fn from_set(set: ZSet) -> Option<Self> {
         let mut is_valid = set.dims() == 1 && !set.is_empty();
@@ -56,17 +60,25 @@ impl Deadlines {
         Some(Self::time(self.set.find(member)?.score(&mut Scratch::default())))
     }
 
-    /// Takes out the first of the members that are overdue.
-    pub(in crate::board) fn take_due(&mut self, now: i64, most: usize) -> Names {
-        let count = self.set.count_lower(pack(now.min(limits::TIME) + 1).get()).min(most);
-        let names = Names::of(&self.set, 0..count);
+    /// How many times have come, up to `most`.
+    pub(super) fn count_due(&self, now: i64, most: usize) -> usize {
+        self.set.count_lower(pack(now.min(limits::TIME) + 1).get()).min(most)
+    }
+
+    pub(super) fn remove_first(&mut self, count: usize) {
         self.set.remove_ranks(0..count);
         self.find_first();
+    }
+
+    /// Takes out the first of the members that are overdue.
+    pub(in crate::board) fn take_due(&mut self, now: i64, most: usize) -> Names {
+        let names = Names::of(&self.set, 0..self.count_due(now, most));
+        self.remove_first(names.len());
         names
     }
 
     /// Returns whether that is a change.
-    fn insert(&mut self, member: Member, time: i64) -> bool {
+    pub(super) fn insert(&mut self, member: Member, time: i64) -> bool {
         let written = self.set.insert(member, pack(time).get());
         self.first = self.first.min(time);
         if written == Written::Changed {
@@ -95,7 +107,7 @@ impl Part for Deadlines {
 
     #[inline]
     fn needed_for(given: &Belongings) -> Option<Self> {
-        given.deadline.flatten().map(|_| Self { set: ZSet::new(1), first: i64::MAX })
+        given.deadline.flatten().map(|_| Self::none())
     }
 
     #[inline]

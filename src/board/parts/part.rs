@@ -8,17 +8,22 @@ use crate::zset::{Entry, Member, Relocator, ZSet};
 
 /// What a member carries beside its score. A write leaves alone what is `None`.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Belongings {
+pub struct Belongings<'a> {
     pub deadline: Option<Option<i64>>,
+    /// Empty for none.
+    pub data: Option<&'a [u8]>,
+    /// Distinct, and in byte order.
+    pub groups: Option<Vec<&'a [u8]>>,
 }
 
-impl Belongings {
+impl Belongings<'_> {
     /// Takes away all that a member had.
-    pub const NOTHING: Self = Self { deadline: Some(None) };
+    pub const NOTHING: Self =
+        Self { deadline: Some(None), data: Some(b""), groups: Some(Vec::new()) };
 
     #[inline(always)]
     pub fn are_kept(&self) -> bool {
-        matches!(self, Self { deadline: None })
+        matches!(self, Self { deadline: None, data: None, groups: None })
     }
 }
 
@@ -36,7 +41,7 @@ pub trait Part: Clone {
     fn removed(&mut self, members: &[Member]);
 
     /// Fills in what it keeps for the member.
-    fn lend(&self, member: &[u8], belongings: &mut Belongings);
+    fn lend<'a>(&'a self, member: &[u8], belongings: &mut Belongings<'a>);
 
     /// Whether the board can do without it.
     fn is_idle(&self) -> bool;
@@ -65,7 +70,7 @@ pub fn free_effort(set: &ZSet) -> usize {
 }
 
 /// A cursor over several sets is the number of one, and below that a step within it.
-pub const STEP_BITS: u32 = 28;
+const STEP_BITS: u32 = 28;
 
 pub fn split_cursor(cursor: u64) -> (usize, u64) {
     ((cursor >> STEP_BITS) as usize, cursor & ((1 << STEP_BITS) - 1))

@@ -1,7 +1,9 @@
 //! Holds boards against plain models, with made-up time.
 
 mod algebra;
+mod memory;
 mod model;
+mod overflow;
 mod timeline;
 
 use proptest::test_runner::{Config, RngSeed};

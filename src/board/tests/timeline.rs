@@ -5,23 +5,38 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 
 use super::config;
+use super::memory::relocated_bytes;
 use super::model::{Numbers, definition, pack, rank_key, rows_of, sorted};
 use crate::board::{
-    Added, Belongings, Board, Change, Conditions, Lengths, Operation, Reach, Terms,
+    Added, Belongings, Board, Change, Conditions, Lengths, Once, Operation, Reach, Terms, Update,
 };
-use crate::error::{Error, Unfit};
+use crate::error::Error;
 use crate::score::{Definition, Schema, ScoreBound};
-use crate::zset::{Direction, Entry, Member, Relocator, Writes, ZSet, heap_bytes, size_class};
+use crate::zset::{Direction, Entry, Member, Writes};
 
 const DIMS: usize = 2;
-const LENGTHS: Lengths = Lengths { window_seconds: 5, step_seconds: 1 };
-const STEP: i64 = LENGTHS.step_seconds * 1000;
+pub const LENGTHS: Lengths = Lengths { window_seconds: 5, step_seconds: 1 };
+pub const STEP: i64 = LENGTHS.step_seconds * 1000;
 
 /// All that is known of a member. Outside a window its score is its one "step".
 #[derive(Clone, Debug, Default, PartialEq)]
 struct State {
     steps: BTreeMap<i64, Numbers>,
     deadline: Option<i64>,
+    details: Details,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Details {
+    data: Vec<u8>,
+    groups: BTreeSet<Vec<u8>>,
+}
+
+impl Details {
+    fn belongings(&self, deadline: Option<Option<i64>>) -> Belongings<'_> {
+        let groups = Some(self.groups.iter().map(Vec::as_slice).collect());
+        Belongings { deadline, data: Some(&self.data), groups }
+    }
 }
 
 impl State {
@@ -34,6 +49,8 @@ impl State {
 struct Twins {
     board: Board,
     model: BTreeMap<Vec<u8>, State>,
+    /// When each token and member is forgotten.
+    tokens: BTreeMap<(u8, Vec<u8>), i64>,
     definition: Option<Definition>,
     now: i64,
     universe: usize,
@@ -57,6 +74,18 @@ impl Twins {
 
     fn members(&mut self, most: usize) -> Vec<Vec<u8>> {
         (0..self.rng.usize(1..=most)).map(|_| self.member()).collect()
+    }
+
+    /// One large group, and many small ones.
+    fn group(&mut self) -> Vec<u8> {
+        let number = if self.rng.bool() { 0 } else { self.rng.usize(..self.universe / 4 + 2) };
+        format!("g{number}").into_bytes()
+    }
+
+    fn details(&mut self) -> Details {
+        let len = [0, 0, 1, 20, 200, 3000][self.rng.usize(..6)];
+        let groups = (0..self.rng.usize(..4)).map(|_| self.group()).collect();
+        Details { data: vec![self.rng.u8(..2); len], groups }
     }
 
     fn terms(&mut self) -> Terms {
@@ -94,7 +123,7 @@ impl Twins {
 
     fn put(&mut self, member: &[u8], score: Numbers, deadline: Option<i64>) {
         let state = self.model.entry(member.to_vec()).or_default();
-        *state = State { steps: [(0, score)].into(), deadline: deadline.or(state.deadline) };
+        (state.steps, state.deadline) = ([(0, score)].into(), deadline.or(state.deadline));
     }
 
     fn trim(&mut self, most: Option<usize>) {
@@ -151,8 +180,14 @@ impl Twins {
             Operation::Min if old.is_some() => new[dimension].min(number),
             _ => number,
         };
-        let passes =
-            self.allows(terms.conditions, &member, &new) && time.is_some() == self.has_window();
+        let token = (self.definition.is_some() && self.rng.u8(..4) == 0).then(|| self.rng.u8(..2));
+        let (until, token_name) = (self.now + self.rng.i64(1..4 * STEP), token.map(|one| [one]));
+        let is_repeat = token
+            .and_then(|token| self.tokens.get(&(token, member.clone())))
+            .is_some_and(|&until| self.now < until);
+        let passes = self.allows(terms.conditions, &member, &new)
+            && time.is_some() == self.has_window()
+            && !is_repeat;
         match time {
             _ if !passes => {}
             None => self.put(&member, new, terms.deadline),
@@ -161,6 +196,14 @@ impl Twins {
                 steps.entry(time / STEP * STEP).or_insert(vec![0; DIMS])[dimension] += number;
             }
         }
+        let (details, [with_data, with_groups]) =
+            (self.details(), [(); 2].map(|()| self.rng.u8(..3) == 0));
+        if passes {
+            let own = &mut self.model.get_mut(&member).unwrap().details;
+            with_data.then(|| own.data.clone_from(&details.data));
+            with_groups.then(|| own.groups.clone_from(&details.groups));
+            self.tokens.extend(token.map(|token| ((token, member.clone()), until)));
+        }
         self.trim(terms.most);
 
         let change = Change {
@@ -168,9 +211,14 @@ impl Twins {
             dimension,
             value: self.schema().kind(dimension).of_integer(number),
         };
-        let done = self.board.submit(Member::new(&member), &[change], terms, time).unwrap();
+        let mut details = details.belongings(None);
+        details.data.take_if(|_| !with_data);
+        details.groups.take_if(|_| !with_groups);
+        let once = token_name.as_ref().map(|token| Once { token, now: self.now, until });
+        let update = Update { changes: [change].into_iter().collect(), terms, details, once };
+        let done = self.board.submit(Member::new(&member), &update, time).unwrap();
         assert_eq!(done.is_written, passes && self.model.contains_key(&member));
-        assert_eq!(done.is_write, before != self.model);
+        assert_eq!(done.is_write, before != self.model || passes && once.is_some());
     }
 
     fn remove(&mut self) {
@@ -189,13 +237,14 @@ impl Twins {
         }
     }
 
-    fn change_deadline(&mut self) {
+    fn change_belongings(&mut self) {
         let (member, deadline) = (self.member(), self.terms().deadline);
         if self.has_window() {
             return;
         }
         let before = self.model.get(&member).cloned();
-        let given = Belongings { deadline: Some(deadline) };
+        let details = self.details();
+        let given = details.belongings(Some(deadline));
         let is_change = if before.is_some() && self.rng.bool() {
             self.board.amend(&member, &given).unwrap()
         } else {
@@ -205,7 +254,8 @@ impl Twins {
                 &given,
             )
         };
-        self.model.get_mut(&member).unwrap().deadline = deadline;
+        let state = self.model.get_mut(&member).unwrap();
+        (state.deadline, state.details) = (deadline, details.clone());
         assert_eq!(is_change, before.as_ref() != self.model.get(&member));
     }
 
@@ -243,6 +293,9 @@ impl Twins {
         assert_eq!(has_worked, !done.is_empty());
         assert_eq!(has_worked, self.model.keys().any(|member| self.is_due(member)));
         self.follow(done);
+        let tokens = self.tokens.len();
+        self.tokens.retain(|_, until| self.now < *until);
+        assert_eq!(self.board.drop_tokens(self.now, usize::MAX), tokens - self.tokens.len());
         has_worked
     }
 
@@ -256,15 +309,18 @@ impl Twins {
             .map(|end| end + self.rng.i64(-2..2))
             .map(|end| ScoreBound::parse(end.to_string().as_bytes(), self.schema()).unwrap());
         let scores = (kind == 0).then(|| Box::new(bounds));
+        let group = self.rng.bool().then(|| self.group());
         let run = |board: &Board| {
-            let within = scores
-                .as_deref()
-                .map_or(0..board.len(), |[min, max]| board.ranks_by_score(min, max));
-            let rows = rows_of(board, board.schema());
+            let set = board.within(group.as_deref());
+            let within =
+                scores.as_deref().map_or(0..set.len(), |[min, max]| set.ranks_by_score(min, max));
+            let rows = rows_of(&set, board.schema());
             rows[within.clone()][direction.ranks(0..count.min(within.len()), within.len())].to_vec()
         };
         let reach = match kind {
-            0..3 => Reach::Run { direction, count, scores: scores.clone() },
+            0..3 => {
+                Reach::Run { direction, count, scores: scores.clone(), group: group.as_deref() }
+            }
             _ => Reach::Named(members.iter().map(Vec::as_slice).collect(), terms),
         };
         let mut done = Vec::new();
@@ -286,31 +342,31 @@ impl Twins {
     fn verify(&self) {
         self.board.check();
         assert_eq!(rows_of(&self.board, self.schema()), self.rows());
-        assert!(
-            self.model.iter().all(|(member, state)| self.board.deadline(member) == state.deadline)
-        );
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for row in self.rows() {
+            let state = &self.model[&row.0];
+            assert_eq!(
+                self.board.belongings(&row.0),
+                state.details.belongings(Some(state.deadline))
+            );
+            for group in &state.details.groups {
+                groups.entry(&group[..]).or_default().push(row.clone());
+            }
+        }
+        let listed = self.board.details().into_iter().flat_map(|all| all.groups(b"", usize::MAX));
+        assert!(listed.map(|(name, set)| (name, rows_of(set, self.schema()))).eq(groups));
         assert_eq!(
             self.board.expiring(),
             self.model.values().filter_map(|state| state.deadline).count()
         );
         assert_eq!(
             self.board.next_due(),
-            self.model.values().filter_map(|state| self.due_at(state)).min()
+            self.model
+                .values()
+                .filter_map(|state| self.due_at(state))
+                .chain(self.tokens.values().copied())
+                .min()
         );
-    }
-}
-
-/// Counts the bytes that it is offered.
-struct Counter(usize);
-
-impl Relocator for Counter {
-    fn vec<T>(&mut self, vec: &mut Vec<T>) {
-        self.0 += heap_bytes(vec);
-    }
-
-    fn boxed<T>(&mut self, boxed: Box<T>) -> Box<T> {
-        self.0 += size_class(size_of::<T>());
-        boxed
     }
 }
 
@@ -331,13 +387,13 @@ proptest! {
             None => Board::plain(DIMS),
         };
         let rng = fastrand::Rng::with_seed(seed);
-        let mut twins = Twins { board, model: BTreeMap::new(), definition, now: 1 << 40, universe, least, rng };
+        let mut twins = Twins { board, model: BTreeMap::new(), tokens: BTreeMap::new(), definition, now: 1 << 40, universe, least, rng };
         for _ in 0..12 {
             for _ in 0..universe.max(30) {
                 match twins.rng.u8(..100) {
                     0..6 => twins.add(),
                     6..8 => twins.remove(),
-                    8..14 => twins.change_deadline(),
+                    8..14 => twins.change_belongings(),
                     14..18 => twins.catch_up(),
                     18..20 => _ = twins.work_a_slice(),
                     _ => twins.submit(),
@@ -348,69 +404,14 @@ proptest! {
             if twins.rng.bool() {
                 twins.board = twins.board.clone();
             }
-            let (mut counter, mut cursor) = (Counter(0), Some(0));
-            while let Some(next) = cursor {
-                cursor = twins.board.relocate(next, &mut counter);
-            }
-            prop_assert_eq!(counter.0, twins.board.heap_bytes());
+            prop_assert_eq!(relocated_bytes(&mut twins.board), twins.board.heap_bytes());
         }
         twins.now += 20 * STEP;
         while twins.work_a_slice() {}
         twins.verify();
         prop_assert_eq!(twins.board.next_due(), None);
+        twins.board.remove_ranks(0..twins.board.len());
+        prop_assert!(twins.board.details().is_none());
         prop_assert!(form > 0 || twins.board.extras.is_none(), "a plain key keeps extras");
-    }
-}
-
-#[test]
-fn a_step_holds_sums_below_2_to_the_53_and_a_refusal_changes_nothing() {
-    let definition = definition(&[(true, true)]);
-    let (mut board, schema) =
-        (Board::define(&definition, Some(LENGTHS)).unwrap(), Schema(Some(&definition)));
-    let most = (1 << 53) - 1;
-    for (time, number, fits) in
-        [(0, most, true), (1, 1, false), (STEP, most, true), (2 * STEP, -most - 1, false)]
-    {
-        let change = Change {
-            operation: Operation::Incr,
-            dimension: 0,
-            value: schema.kind(0).of_integer(number),
-        };
-        assert_eq!(
-            board.submit(Member::new(b"m"), &[change], Terms::default(), Some(time)).is_ok(),
-            fits
-        );
-        board.check();
-    }
-    assert_eq!(rows_of(&board, schema), [(b"m".into(), vec![2 * most])]);
-}
-
-#[test]
-fn sums_that_cancel_now_may_not_overflow_once_some_have_left() {
-    let definition = definition(&[(true, false)]);
-    let (schema, most) = (Schema(Some(&definition)), (1 << 53) - 1);
-    let overflow = || Some(Error::UnfitResult(schema.label(0), Unfit::Overflow));
-    let load = |sums: &[i64]| {
-        let step = |(number, &sum)| {
-            let mut set = ZSet::new(1);
-            set.insert(Member::new(b"m"), pack(&[sum], schema).get());
-            (number * STEP, set)
-        };
-        Board::from_steps(&definition, LENGTHS, (0..).zip(sums).map(step).collect())
-    };
-    // The total fits until the first step leaves.
-    let sums = [vec![-most], vec![most; 1025]].concat();
-    assert_eq!(load(&sums).err(), overflow());
-
-    let mut board = load(&sums[..1024]).unwrap();
-    for (member, number, expected) in
-        [(b"m", most, overflow()), (b"m", 1, None), (b"n", most, None)]
-    {
-        let value = schema.kind(0).of_integer(number);
-        let change = Change { operation: Operation::Incr, dimension: 0, value };
-        let done =
-            board.submit(Member::new(member), &[change], Terms::default(), Some(2000 * STEP));
-        assert_eq!(done.err(), expected);
-        board.check();
     }
 }

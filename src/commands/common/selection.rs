@@ -79,7 +79,7 @@ impl<'a> Selection<'a> {
                 Reach::end(direction.reversed(), start.unsigned_abs() as usize)
             }
             Self::Scores(ref bounds) => {
-                Reach::Run { direction, count, scores: Some(bounds.clone().into()) }
+                Reach::Run { direction, count, scores: Some(bounds.clone().into()), group: None }
             }
             Self::Positions(..) | Self::Members(..) => Reach::All,
         }

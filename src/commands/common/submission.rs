@@ -2,9 +2,7 @@
 
 use std::ffi::CStr;
 
-use smallvec::SmallVec;
-
-use crate::board::{Board, Change, Lengths, Submitted, Terms};
+use crate::board::{Board, Lengths, Submitted, Token, Update};
 use crate::error::{Error, Result};
 use crate::host::{Db, Replay, Reply, Strings, WriteKey, clock};
 use crate::limits;
@@ -12,9 +10,8 @@ use crate::score::{Format, Packed, Text};
 use crate::zset::{Direction, Member, Scratch, Ties};
 
 #[derive(Default)]
-pub struct Submission {
-    pub changes: SmallVec<[Change; 4]>,
-    pub terms: Terms,
+pub struct Submission<'a> {
+    pub update: Update<'a>,
     /// When it counts in a window, if not now.
     pub at: Option<i64>,
     /// How to rank the member, if the reply is to have its ranks.
@@ -23,14 +20,14 @@ pub struct Submission {
     pub is_repeatable: bool,
 }
 
-impl Submission {
+impl<'a> Submission<'a> {
     /// Writes and replies. A missing key becomes a plain one of `dims` dimensions.
     #[inline]
     pub fn run(
         &self,
         mut key: WriteKey,
         dims: usize,
-        member: &[u8],
+        member: &'a [u8],
         event: &CStr,
         reply: &mut Reply,
     ) -> Result<()> {
@@ -42,7 +39,7 @@ impl Submission {
             (None, None) => None,
         };
         let previous_rank = self.with_rank.and_then(|order| standing(board, member, order, |_| {}));
-        let done = board.submit(Member::new(member), &self.changes, self.terms, time)?;
+        let done = board.submit(Member::new(member), &self.update, time)?;
         if let Some(order) = self.with_rank {
             reply.array(4);
             reply.count(done.is_written.into());
@@ -63,11 +60,17 @@ impl Submission {
         if !done.is_write {
             return Ok(());
         }
-        if self.is_repeatable && board.window().is_none() && self.terms.deadline.is_none() {
+        if self.is_repeatable && board.window().is_none() && self.update.terms.deadline.is_none() {
             key.commit(event, Replay::Verbatim);
-        } else {
-            let (command, words) = self.outcome(board, member, &done, time);
-            key.commit(event, Replay::As(command, &words));
+            return Ok(());
+        }
+        let (command, words) = self.outcome(board, member, &done, time);
+        match self.update.once.filter(|_| done.score.is_some()) {
+            None => key.commit(event, Replay::As(command, &words)),
+            Some(once) => {
+                let token = Strings::of_token(Token { bytes: once.token, member }, once.until);
+                key.commit(event, Replay::Both([(command, &words), (c"EXZTOKENS", &token)]));
+            }
         }
         Ok(())
     }
@@ -85,18 +88,35 @@ impl Submission {
             words.push_option(b"0", done.trimmed - 1);
             return (c"EXZREMRANGEBYRANK", words);
         };
-        time.inspect(|_| words.push(member));
-        if let Some(most) = self.terms.most.filter(|_| done.trimmed > 0) {
+        let Update { changes, terms, details, .. } = &self.update;
+        let is_add = time.is_none() && details.are_kept();
+        if !is_add {
+            words.push(member);
+            words.push_details(details);
+        }
+        if let Some(most) = terms.most.filter(|_| done.trimmed > 0) {
             words.push_option(b"MAXLEN", most);
         }
+        terms.deadline.inspect(|&deadline| words.push_option(b"PXAT", deadline));
         if let Some(time) = time {
-            words.push_increments(time, self.changes.iter().map(|one| (one.dimension, one.value)));
+            words.push_increments(time, changes.iter().map(|one| (one.dimension, one.value)));
             return (c"EXZUPDATE", words);
         }
-        self.terms.deadline.inspect(|&deadline| words.push_option(b"PXAT", deadline));
-        words.push(Text::default().set(score.get(), board.schema(), Format::Compatible));
-        words.push(member);
-        (c"EXZADD", words)
+        let mut text = Text::default();
+        let score = text.set(score.get(), board.schema(), Format::Compatible);
+        if is_add {
+            words.push(score);
+            words.push(member);
+            return (c"EXZADD", words);
+        }
+        if !changes.is_empty() {
+            words.push_option(b"DIMS", board.dims());
+            for (dimension, value) in score.split(|&byte| byte == b'#').enumerate() {
+                words.push_option(b"SET", dimension);
+                words.push(value);
+            }
+        }
+        (c"EXZUPDATE", words)
     }
 }
 

@@ -90,6 +90,12 @@ pub fn take_term(args: &mut Args, terms: &mut Terms) -> Result<bool> {
     Ok(true)
 }
 
+pub fn take_token<'a>(args: &mut Args<'a>) -> Result<&'a [u8]> {
+    let token = args.bytes("the token")?;
+    let fits = (1..=limits::TOKEN_BYTES).contains(&token.len());
+    if fits { Ok(token) } else { Err(Error::TokenLength(token.into())) }
+}
+
 pub fn validate(conditions: Conditions) -> Result<()> {
     let Conditions { only_new, only_existing, only_greater, only_less } = conditions;
     if only_new && only_existing {

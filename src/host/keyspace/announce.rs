@@ -16,6 +16,8 @@ pub enum Replay<'a> {
     As(&'static CStr, &'a Strings),
     /// Likewise, once for each list of arguments.
     Each(&'static CStr, &'a [Strings]),
+    /// Two such commands, as one transaction.
+    Both([(&'static CStr, &'a Strings); 2]),
 }
 
 /// What a write did to one key.
@@ -32,7 +34,7 @@ impl Db {
     /// Tells watchers, tracking clients, waiters, replicas and subscribers. The keys must be closed,
     /// since other modules may react to the events.
     pub(super) fn announce<const KEYS: usize>(&self, changes: &[Change; KEYS], replay: Replay) {
-        // SAFETY: the context and the strings are live, and the format matches its arguments.
+        // SAFETY: the context and the strings are live.
         unsafe {
             for change in changes {
                 api!(RedisModule_SignalModifiedKey)(self.ctx, change.name.raw());
@@ -40,23 +42,7 @@ impl Db {
                     api!(RedisModule_SignalKeyAsReady)(self.ctx, change.name.raw());
                 }
             }
-            let replicate = |command: &CStr, strings: &Strings| {
-                api!(RedisModule_Replicate)(
-                    self.ctx,
-                    command.as_ptr(),
-                    Strings::AFTER_KEY,
-                    changes[0].name.raw(),
-                    strings.raw().as_ptr(),
-                    strings.raw().len(),
-                );
-            };
-            match replay {
-                Replay::Verbatim => _ = api!(RedisModule_ReplicateVerbatim)(self.ctx),
-                Replay::As(command, strings) => replicate(command, strings),
-                Replay::Each(command, lists) => {
-                    lists.iter().for_each(|one| replicate(command, one))
-                }
-            }
+            self.pass_on(changes[0].name, replay);
             let notify = api!(RedisModule_NotifyKeyspaceEvent);
             for &Change { name, event, deleted, .. } in changes {
                 if let Some(event) = event {
@@ -66,6 +52,29 @@ impl Db {
                     notify(self.ctx, raw::REDISMODULE_NOTIFY_GENERIC, c"del".as_ptr(), name.raw());
                 }
             }
+        }
+    }
+
+    /// Tells only replicas and the AOF.
+    #[inline(always)]
+    pub(super) fn pass_on(&self, key: Arg, replay: Replay) {
+        // SAFETY: the context and the strings are live, and the format matches its arguments.
+        let replicate = |command: &CStr, strings: &Strings| unsafe {
+            api!(RedisModule_Replicate)(
+                self.ctx,
+                command.as_ptr(),
+                Strings::AFTER_KEY,
+                key.raw(),
+                strings.raw().as_ptr(),
+                strings.raw().len(),
+            );
+        };
+        match replay {
+            // SAFETY: the context is live.
+            Replay::Verbatim => _ = unsafe { api!(RedisModule_ReplicateVerbatim)(self.ctx) },
+            Replay::As(command, strings) => replicate(command, strings),
+            Replay::Each(command, lists) => lists.iter().for_each(|one| replicate(command, one)),
+            Replay::Both(two) => two.iter().for_each(|(command, one)| replicate(command, one)),
         }
     }
 }

@@ -5,8 +5,9 @@ use std::ffi::c_int;
 use std::num::NonZeroU64;
 use std::time::{Duration, Instant};
 
+use super::announce::Replay;
 use super::write::WriteKey;
-use crate::board::Ticket;
+use crate::board::{Board, Ticket};
 use crate::host::api::db::Db;
 use crate::host::api::strings::Strings;
 use crate::host::api::{clock, role};
@@ -70,12 +71,41 @@ fn work(db: &mut Db, now: i64) {
     }
 }
 
+/// Members come first. A key whose tokens are due too stays due, and is visited again.
 fn visit(key: WriteKey, id: NonZeroU64, address: Address, now: i64, end: Instant) {
-    key.do_overdue(now, |board, done| {
-        while board.catch_up_some(now, &mut *done) && Instant::now() < end {}
+    let file_again = |board: &mut Board| {
         if let Some(due) = board.next_due() {
             agenda().update(id, address, due, now);
             board.set_ticket(Some(Ticket { id, due }));
         }
-    });
+    };
+    if key.board().is_some_and(|board| board.due(now).is_some()) {
+        key.do_overdue(now, |board, done| {
+            while board.catch_up_some(now, &mut *done) && Instant::now() < end {}
+            file_again(board);
+        });
+    } else {
+        drop_tokens(key, now, end, file_again);
+    }
+}
+
+fn drop_tokens(mut key: WriteKey, now: i64, end: Instant, then: impl FnOnce(&mut Board)) {
+    /// Some microseconds of work.
+    const BATCH: usize = 128;
+
+    let Some(board) = key.board_mut() else { return };
+    let mut dropped = 0;
+    while let count @ 1.. = board.drop_tokens(now, BATCH) {
+        dropped += count;
+        if Instant::now() >= end {
+            break;
+        }
+    }
+    then(board);
+    if dropped > 0 {
+        let mut words = Strings::default();
+        words.push_integer(now);
+        words.push_option(b"DROP", dropped);
+        key.commit_unseen(Replay::As(c"EXZTOKENS", &words));
+    }
 }

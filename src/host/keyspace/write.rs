@@ -67,6 +67,13 @@ impl<'a> WriteKey<'a> {
         db.announce(&[self.close(event)], replay);
     }
 
+    /// Ends a write that no read can see, and so sends no event and trips no `WATCH`.
+    pub fn commit_unseen(self, replay: Replay) {
+        let (db, name) = (self.db, self.name);
+        drop(self);
+        db.pass_on(name, replay);
+    }
+
     /// Has `work` do what is due at `now`, and name the members that it has done it to. If there
     /// are any, that is a write of its own, and else the key comes back.
     pub(super) fn do_overdue(

@@ -1,7 +1,7 @@
 //! The arguments of commands that both replication and the AOF rewrite spell out.
 #![deny(unsafe_code)]
 
-use crate::board::Lengths;
+use crate::board::{Belongings, Lengths, Token};
 use crate::host::api::strings::Strings;
 use crate::score::{Definition, Value};
 
@@ -15,8 +15,7 @@ impl Strings {
         for (name, kind) in definition.dimensions() {
             self.push(b"DIM");
             self.push(name);
-            let flags = [(kind.is_integer(), &b"INT"[..]), (kind.is_lower, b"LOWER")];
-            flags.into_iter().filter(|flag| flag.0).for_each(|(_, word)| self.push(word));
+            kind.words().iter().for_each(|word| self.push(word.as_bytes()));
         }
     }
 
@@ -27,6 +26,23 @@ impl Strings {
             self.push_option(b"INCR", dimension);
             self.push_integer(value.integer());
         }
+    }
+
+    /// The `DATA` and `GROUPS` of an `EXZUPDATE`.
+    pub fn push_details(&mut self, given: &Belongings) {
+        if let Some(data) = given.data {
+            self.push(b"DATA");
+            self.push(data);
+        }
+        if let Some(groups) = &given.groups {
+            self.push_option(b"GROUPS", groups.len());
+            groups.iter().for_each(|group| self.push(group));
+        }
+    }
+
+    /// The arguments of an `EXZTOKENS` that remembers a token.
+    pub fn of_token(token: Token, until: i64) -> Self {
+        Self::of(&[itoa::Buffer::new().format(until).as_bytes(), b"ADD", token.bytes, token.member])
     }
 
     pub fn push_option(&mut self, word: &[u8], integer: impl itoa::Integer) {
