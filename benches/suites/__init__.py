@@ -5,6 +5,7 @@ from benches.suites import (
     churn,
     client,
     core,
+    details,
     lapses,
     ranks,
     scale,
@@ -16,5 +17,18 @@ from benches.suites import (
 
 SUITES = [
     module.SUITE
-    for module in (core, shapes, ranks, scale, stalls, churn, boards, timed, lapses, shards, client)
+    for module in (
+        core,
+        shapes,
+        ranks,
+        scale,
+        stalls,
+        churn,
+        boards,
+        timed,
+        details,
+        lapses,
+        shards,
+        client,
+    )
 ]

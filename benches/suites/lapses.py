@@ -1,4 +1,4 @@
-"""A great many members that expire, or leave a window, in the same millisecond."""
+"""A great many members that expire or leave a window, or tokens that end, all at once."""
 
 import itertools
 import re
@@ -45,6 +45,14 @@ def _fill_stale(contender: Contender, options: Options) -> None:
             contender.run(Batch("ZUPDATE", work.key, work.members(ids), "AT", at, "INCR", 0, views))
 
 
+def _fill_tokens(contender: Contender, options: Options) -> None:
+    work = Workload(ONE_DIMENSION, options.members, KEY)
+    contender.call("ZCREATE", work.key, "DIM", "points")
+    order = work.random.permutation(work.size)
+    for ids in (order[chunk] for chunk in work.chunks("adding", work.size)):
+        contender.run(Batch("ZTOKENS", work.key, 1, "ADD", decimal(ids), work.members(ids)))
+
+
 def measure(
     label: str, fill: Callable[[Contender, Options], None], options: Options
 ) -> Iterator[Result]:
@@ -62,7 +70,8 @@ def measure(
             busy.append(_elapsed(contender, reads))
         seconds = time.perf_counter() - start
         quiet = [_elapsed(contender, reads) for _ in range(15)]
-        if contender.call("ZCOUNT", KEY, STALE, "+inf"):
+        tokens_left = fill is _fill_tokens and contender.call("ZTOKENS", KEY, 1, "DROP", 1)
+        if tokens_left or contender.call("ZCOUNT", KEY, STALE, "+inf"):
             raise BenchmarkError("the timer left work undone")
     result = partial(Result, f"{options.members:,} members {label}")
     yield result("done after", "s", {MODULE: seconds})
@@ -99,6 +108,7 @@ SUITE = Suite(
     {
         "expire": partial(measure, "expire", _fill_overdue),
         "slide": partial(measure, "slide", _fill_stale),
+        "tokens": partial(measure, "lose a token", _fill_tokens),
     },
     grid=True,
 )

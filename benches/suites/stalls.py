@@ -11,11 +11,12 @@ from benches.contender import READ_CLOCK, Contender, clock_readings
 from benches.contest import start_contest
 from benches.options import Options
 from benches.results import Result, Suite
-from benches.wire import Batch, command_name
+from benches.wire import Batch, command_name, decimal, join
 from benches.workload import THREE_DIMENSIONS, Workload
 
 GROUP = 25
 STRETCH = 100
+LEAGUE = 30
 FAST_MICROSECONDS = 10
 METHOD = f"""\
 One key of three dimensions grows by single adds to as many members as `core` has, then shrinks
@@ -26,7 +27,8 @@ reads its thread's CPU clock after every {GROUP} commands, and a group's time, w
 writes of the socket, is an upper bound for each command in it. Interrupts and a hypervisor can
 still inflate a group, but hardly at the same place twice. So `in both servers` takes the worst
 group in each stretch of {GROUP * STRETCH:,} commands, keeps the lesser of the two servers' figures,
-and gives the greatest of those. The other rows give the worse server's figure."""
+and gives the greatest of those. The other rows give the worse server's figure. In `leagues`, each
+member has data and is in a group of {LEAGUE}."""
 
 
 @dataclass
@@ -49,7 +51,7 @@ class Trace:
         clock = clock_readings(self.contender.replies(payload))
         self.groups += [(end - start) / 1000 for start, end in itertools.pairwise(clock)]
         for _, _, microseconds, command, *_ in self.contender.call("SLOWLOG", "GET", 100_000):
-            if command[0].endswith(("ZADD", "ZREM")):
+            if command[0].endswith(("ZADD", "ZUPDATE", "ZREM")):
                 self.slowest = max(self.slowest, microseconds)
         self.contender.call("SLOWLOG", "RESET")
 
@@ -74,6 +76,29 @@ def measure(options: Options) -> Iterator[Result]:
         yield from _phase(f"growing to {work.size:,}", twins, "ZADD", work.fill())
         first.expect(work.size, "ZCARD", work.key)
         yield from _phase("shrinking to none", twins, "ZREM", work.drain())
+        first.expect(0, "EXISTS", work.key)
+
+
+def measure_leagues(options: Options) -> Iterator[Result]:
+    work = Workload(THREE_DIMENSIONS, options.members)
+
+    def fill() -> Iterator[Batch]:
+        order = work.random.permutation(work.size)
+        for ids in (order[chunk] for chunk in work.chunks("adding", work.size)):
+            league, points = join("league:", decimal(ids // LEAGUE)), decimal(ids * 7919 % 1000)
+            details = ("DATA", decimal(ids), "GROUPS", 1, league)
+            yield Batch(
+                "ZUPDATE", work.key, work.members(ids), "DIMS", 3, *details, "SET", 0, points
+            )
+
+    with (
+        start_contest(options, module_only=True) as first,
+        start_contest(options, module_only=True) as second,
+    ):
+        twins = {name: (one, second.contenders[name]) for name, one in first.contenders.items()}
+        yield from _phase(f"growing to {work.size // LEAGUE:,} leagues", twins, "ZUPDATE", fill())
+        first.expect(work.size, "ZCARD", work.key)
+        yield from _phase("shrinking to no league", twins, "ZREM", work.drain())
         first.expect(0, "EXISTS", work.key)
 
 
@@ -105,4 +130,4 @@ def _phase(
     yield Result(label, f"CPU of {GROUP}, maximum in both servers", "µs", recurring)
 
 
-SUITE = Suite("stalls", METHOD, {"grow-and-shrink": measure})
+SUITE = Suite("stalls", METHOD, {"grow-and-shrink": measure, "leagues": measure_leagues})

@@ -233,11 +233,22 @@ fn observe(keyspace: &mut Keyspace, call: Call, enter: impl FnOnce(&Call)) -> (R
     if may_undo_itself(&call.words) {
         written.extend(effects.signalled.iter().cloned());
     }
-    assert!(written.is_empty() || reply == Reply::Whole, "a write with the reply {reply:?}");
-    assert_eq!(effects.signalled, written, "watchers hear of every write and nothing else");
-    assert_eq!(effects.notified, written, "subscribers hear of every write and nothing else");
-    let commands = usize::from(!written.is_empty());
-    assert_eq!(effects.replicated.len(), commands, "a write replicates once, and nothing else");
+    assert_eq!(effects.replicated.is_empty(), written.is_empty(), "only a write replicates");
+    let is_named = |words: &Words, name: &[u8]| words[0].eq_ignore_ascii_case(name);
+    let is_catching_up = |words| is_named(words, b"EXZREM") || is_named(words, b"EXZSLIDE");
+    assert!(
+        reply == Reply::Whole
+            || call.words.is_empty()
+            || effects.replicated.iter().all(is_catching_up),
+        "a write with the reply {reply:?}"
+    );
+    for words in effects.replicated.iter().filter(|words| is_named(words, b"EXZTOKENS")) {
+        if !effects.signalled.contains(&words[1]) {
+            written.remove(&words[1]);
+        }
+    }
+    assert_eq!(effects.signalled, written, "watchers hear of every write but one of tokens");
+    assert_eq!(effects.notified, written, "subscribers hear of every write but one of tokens");
     (reply, effects)
 }
 

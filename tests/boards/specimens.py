@@ -52,4 +52,21 @@ def add_specimens(db, prefix=""):
             for number in numbers
         )
         db("EXZUPDATE", window, "most", "AT", at, "INCR", "up", 2**53 - 1)
+    return [*keys, *_add_details_and_tokens(db, prefix, large, window)]
+
+
+def _add_details_and_tokens(db, prefix, large, window):
+    plain, stamped, only_tokens = keys = [prefix + name for name in ("named", "stamped", "tokens")]
+    add_members(db, plain, 5)
+    db("EXZUPDATE", plain, "member:1", "DATA", "\0\xff" * 2**15)
+    db("EXZUPDATE", plain, "member:2", "GROUPS", 16, *(chr(n) * 256 for n in range(16)))
+    db.pipeline(
+        ("EXZUPDATE", large, f"member:{n}", "DATA", n, "GROUPS", 2, "all", f"league:{n // 3}")
+        for n in range(200)
+    )
+    db("EXZUPDATE", window, "m145", "DATA", "Max", "GROUPS", 1, "FR")
+    for key in (stamped, only_tokens):
+        db("EXZCREATE", key, "DIM", "points", "DIM", "at", "STAMP")
+        db("EXZUPDATE", key, "", "ONCE", "t" * 128, 10**6, "SET", "points", 1)
+    db("EXZREM", only_tokens, "")
     return keys

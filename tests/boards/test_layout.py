@@ -6,7 +6,16 @@ import random
 import pytest
 
 from harness import ReplyError, atomically, payload, wait_until
-from harness.compact import DEADLINES, DEFINITION, INT, LOWER, WINDOW, with_parts
+from harness.compact import (
+    DEADLINES,
+    DEFINITION,
+    INT,
+    LOWER,
+    STAMP,
+    WINDOW,
+    details_row,
+    with_parts,
+)
 from harness.samples import FAR_MS, LONG_WINDOW, RACE, SECOND_STEP
 from harness.sets import assert_sound
 from timed.clock import HOUR
@@ -18,6 +27,7 @@ NAMED, VIEWS = [(b"points", INT), (b"seconds", LOWER)], [(b"views", INT)]
 ROWS = [(b"cy", (2**63 - 1, 9)), (b"bob", (5, 58)), (b"ann", (5, 61.5)), (b"dee", (-(2**63), 0))]
 TIMES = [(b"ann", (FAR_MS + 1,)), (b"cy", (FAR_MS,))]
 ADD_ROWS = "EXZADD key " + " ".join(f"{a}#{b} {name.decode()}" for name, (a, b) in ROWS)
+STAMPED = [(b"points", INT), (b"at", INT | LOWER | STAMP)]
 ONE, LARGEST_SUM = [(b"m", (1,))], [(b"m", (2**53 - 1,))]
 
 
@@ -50,6 +60,31 @@ SOUND = {
             "EXZUPDATE key m AT 9 INCR 0 1",
         ],
     ),
+    "a plain key with data and groups": (
+        with_parts(
+            [(b"c", (3,)), (b"b", (2,)), *ONE],
+            details=[details_row(b"x" * 130) + details_row() + details_row(b"M", b"FR", b"pc")],
+        ),
+        [
+            "EXZADD key 3 c 2 b 1 m",
+            f"EXZUPDATE key c DATA {'x' * 130}",
+            "EXZUPDATE key m DATA M GROUPS 2 pc FR",
+        ],
+    ),
+    "a board with every part but a window": (
+        with_parts(
+            [(b"m", (1, 7))],
+            definition=STAMPED,
+            deadlines=[(b"m", (FAR_MS,))],
+            details=[details_row(b"", b"FR")],
+            tokens=[(b"\2idgone", (FAR_MS,))],
+        ),
+        [
+            "EXZCREATE key DIM points INT DIM at STAMP",
+            f"EXZUPDATE key m PXAT {FAR_MS} GROUPS 1 FR SET points 1 SET at 7",
+            f"EXZTOKENS key {FAR_MS} ADD id gone",
+        ],
+    ),
 }
 each_sound_value = pytest.mark.parametrize("name", SOUND)
 
@@ -71,6 +106,37 @@ DAMAGED = {
     **{
         f"a deadline of {time}": (with_parts(ONE, deadlines=[(b"m", (time,))]), "deadlines")
         for time in (-1, 0.5, 2**47, math.inf)
+    },
+    "a stamp alone": (with_parts([], definition=STAMPED[1:]), "not the only one"),
+    "a stamp first": (with_parts([], definition=[*STAMPED, (b"x", 0)]), "must be the last"),
+    "a stamp in a window": (window(definition=STAMPED), "a window has none"),
+    **{
+        name: (with_parts(ONE, details=runs), "data and groups")
+        for name, runs in {
+            "neither data nor groups": [details_row()],
+            "an empty run of details": [b"", details_row(b"x")],
+            "more rows than members": [details_row(b"x") * 2],
+            "a row cut in two": [b"\0\2x", b"y"],
+            "a length without end": [b"\0" + b"\xff" * 20],
+            "too much data": [details_row(b"x" * 65537)],
+            "17 groups": [details_row(b"", *(b"%02d" % number for number in range(17)))],
+            "an empty group": [details_row(b"x", b"")],
+            "a long group": [details_row(b"", b"g" * 257)],
+            "a group twice": [details_row(b"", b"FR", b"FR")],
+            "groups out of order": [details_row(b"", b"pc", b"FR")],
+        }.items()
+    },
+    "details without members": (with_parts([], definition=VIEWS, details=[b"\0\1x"]), "groups"),
+    "tokens in a plain key": (with_parts(ONE, tokens=[(b"\1tm", (1,))]), "parts"),
+    **{
+        name: (with_parts(ONE, definition=VIEWS, tokens=tokens), "tokens")
+        for name, tokens in {
+            "no tokens": [],
+            "an empty token": [(b"\0m", (1,))],
+            "a token cut short": [(b"\3tm", (1,))],
+            "a long token": [(b"\x81" + b"t" * 200, (1,))],
+            "a token without a time": [(b"\1tm", (0.5,))],
+        }.items()
     },
     "a window without a definition": (window(parts=WINDOW), "parts"),
     "a window with deadlines": (window(parts=DEFINITION | DEADLINES | WINDOW), "parts"),

@@ -7,8 +7,9 @@ from boards.sorted_list import Dimension
 from harness.samples import COMMANDS
 
 KINDS = {"I": (True, False), "i": (True, True), "D": (False, False), "d": (False, True)}
-# These need the clock, a window or a plain key, and have tests of their own.
+# These need the clock, a window, groups or a plain key, and have tests of their own.
 LEFT_OUT = {"EXZEXPIRE", "EXZPEXPIRE", "EXZTTL", "EXZPTTL", "EXZEXPIRETIME", "EXZSLIDE", "EXZJOIN"}
+LEFT_OUT |= {"EXZGROUPS", "EXZTOKENS"}
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Boards, deadlines and windows stay whole however the server copies them."""
+"""Boards and all their parts stay whole however the server copies them."""
 
 import pytest
 
@@ -97,6 +97,14 @@ def test_the_digest_tells_apart_keys_whose_rows_are_equal(server, db):
         *(f"{window}, EXZUPDATE key m AT {at} INCR x 1" for at in (0, SECOND_STEP)),
         *(f"EXZADD key PXAT {time} 1 m" for time in (FAR_MS, FAR_MS + 1)),
         add,
+        *(f"{add}, EXZUPDATE key m {words}" for words in ("DATA a", "DATA b", "GROUPS 1 a")),
+        *(f"{add}, EXZUPDATE key m GROUPS {words}" for words in ("2 a bc", "2 ab c")),
+        *(f"EXZCREATE key DIM x DIM y {words}" for words in ("INT LOWER", "STAMP")),
+        *(
+            f"{empty[0]}, EXZTOKENS key {time} ADD {words}"
+            for time in (FAR_MS, FAR_MS + 1)
+            for words in ("a bc", "ab c")
+        ),
     ]
     digests = set()
     for script in scripts:

@@ -10,6 +10,7 @@ import pytest
 
 from docs.test_examples import blocks
 from harness import ROOT, stretched
+from harness.proxy import Proxy
 
 PAGE = ROOT / "docs/clients.md"
 NODE = ROOT / ".cache/node-venv/bin/node"
@@ -68,5 +69,16 @@ def test_the_warning_about_call_in_ioredis_is_still_true(start_cluster):
     assert cluster.client()("day:7", "EXZCARD", "day:7") == 1
 
 
+@pytest.mark.parametrize(("option", "points"), [('"ONCE", match, 3600, ', "10"), ("", "20")])
+def test_ioredis_resends_a_command_whose_reply_is_lost(start_server, option, points):
+    (setup,), (code,) = blocks(PAGE, "js ioredis setup"), blocks(PAGE, "js ioredis once")
+    server = start_server()
+    with Proxy(server) as proxy:
+        proxy.lose_replies(b"EXZUPDATE")
+        run(setup + code.replace('"ONCE", match, 3600, ', option), "REDIS_URL", proxy)
+        assert proxy.lost == 1
+    assert server.admin("EXZSCORE", "race", "ann") == points
+
+
 def test_no_example_is_left_out():
-    assert PAGE.read_text().count("```js") == 2 * 3
+    assert PAGE.read_text().count("```js") == 2 * 3 + 1

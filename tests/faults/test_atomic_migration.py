@@ -21,7 +21,8 @@ def short_lived(server):
             yield "EXZADD", key, "PXAT", time + number % 40, number, f"goes{number}"
             yield "EXZADD", key, "PXAT", time + 10**9, number, member
             yield "EXZCREATE", f"{TAG}fading", *SHORT_WINDOW
-            yield "EXZUPDATE", f"{TAG}fading", member, "AT", time - 1000, "INCR", 0, 1
+            options = ("AT", time - 1000, "GROUPS", 1, number % 3, "ONCE", number, 1)
+            yield "EXZUPDATE", f"{TAG}fading", member, *options, "INCR", 0, 1
 
 
 def mixed(*streams):
@@ -73,6 +74,7 @@ def test_finished_cancelled_and_cut_by_a_failover(start_cluster, start_server, s
     for server in (twin, owner):
         wait_until(lambda db=server.admin: db("EXZCARD", f"{TAG}fading") == 0, "the steps leave")
         wait_until(lambda db=server.admin: db("EXZCARD", f"{TAG}brief") <= 50, "members expire")
-    wait_for_sync(cluster.replica_of[owner], owner)
     assert contents(owner) == contents(twin)
+    wait_until(lambda: owner.digest() == twin.digest(), "the tokens have ended")
+    wait_for_sync(cluster.replica_of[owner], owner)
     assert owner.digest() == cluster.replica_of[owner].digest() == twin.digest()

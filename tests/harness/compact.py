@@ -14,8 +14,8 @@ VERSION = 1
 RUN_BYTES = 32 * 1024
 MOST_SHARED = 255
 MOST_DIGITS = 19
-DEFINITION, DEADLINES, WINDOW = 1, 2, 4
-INT, LOWER = 1, 2
+DEFINITION, DEADLINES, WINDOW, DETAILS, TOKENS = 1, 2, 4, 8, 16
+INT, LOWER, STAMP = 1, 2, 4
 _DIGITS = b"0123456789"
 _WORDS = 2**64
 
@@ -64,13 +64,17 @@ def with_parts(
     definition: Sequence[tuple[bytes, int]] = (),
     deadlines: Sequence[Entry] | None = None,
     window: tuple[int, int, Sequence[tuple[int, Sequence[Entry]]]] | None = None,
+    details: Sequence[bytes] = (),
+    tokens: Sequence[Entry] | None = None,
     dimensions: int = 0,
     parts: int = 0,
 ) -> bytes:
     """A value with more than members. `definition` has names and flags, and `window` its length,
-    that of a step, and each step's start and sums. `dimensions` and `parts` override the truth."""
+    that of a step, and each step's start and sums. `details` has runs of `details_row`.
+    `dimensions` and `parts` override the truth."""
     integers = [place for place, (_, flags) in enumerate(definition) if flags & INT]
     present = {DEFINITION: definition, DEADLINES: deadlines is not None, WINDOW: window}
+    present |= {DETAILS: details, TOKENS: tokens is not None}
     parts = parts or sum(bit for bit, part in present.items() if part)
     dimensions = dimensions or len(definition or entries[0][1])
     fields = list(map(payload.unsigned, (0, VERSION, dimensions, parts)))
@@ -83,7 +87,15 @@ def with_parts(
             fields += [payload.unsigned(start), *_set_fields(sums, integers)]
     else:
         fields += _set_fields(entries, integers)
-    return payload.value(fields + ([] if deadlines is None else _set_fields(deadlines)))
+    fields += [] if deadlines is None else _set_fields(deadlines)
+    fields += map(payload.string, details)
+    return payload.value(fields + ([] if tokens is None else _set_fields(tokens)))
+
+
+def details_row(data: bytes = b"", *groups: bytes) -> bytes:
+    # A length is written like a token's bits.
+    pieces = (token(len(piece) % 2 == 1, len(piece) // 2) + piece for piece in (*groups, data))
+    return bytes([len(groups)]) + b"".join(pieces)
 
 
 def _set_fields(entries: Sequence[Entry], integers: Container[int] = ()) -> list[bytes]:

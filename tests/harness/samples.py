@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import pytest
 
-PLAIN_KEYS = ("a", "b", "solo", "timed")
+PLAIN_KEYS = ("a", "b", "solo", "timed", "grouped")
 BOARDS = ("board", "vacant", "window")
 KEYS = (*PLAIN_KEYS, *BOARDS, "native", "set", "text", "out", "none")
 
@@ -28,8 +28,12 @@ def fill(client, prefix=""):
             ("EXZADD", f"{prefix}solo", "7#7", "eve"),
             ("EXZADD", f"{prefix}timed", "PXAT", FAR_MS, "1#1", "ann", "2#2", "bob"),
             ("EXZADD", f"{prefix}timed", "3#3", "cy"),
+            ("EXZADD", f"{prefix}grouped", "1#1", "ann", "2#2", "bob", "3#3", "cy"),
+            ("EXZUPDATE", f"{prefix}grouped", "ann", "DATA", "Ann", "GROUPS", 2, "fr", "pc"),
+            ("EXZUPDATE", f"{prefix}grouped", "cy", "GROUPS", 1, "fr"),
             ("EXZCREATE", f"{prefix}board", *RACE.split()),
             ("EXZADD", f"{prefix}board", "5#61.5", "ann", "5#58", "bob", f"{2**63 - 1}#9", "cy"),
+            ("EXZTOKENS", f"{prefix}board", FAR_MS, "ADD", "used", "ann"),
             ("EXZCREATE", f"{prefix}vacant", *RACE.split()),
             ("EXZCREATE", f"{prefix}window", *LONG_WINDOW.split(), "DIM", "views", "INT"),
             ("EXZUPDATE", f"{prefix}window", "ann", "AT", 0, "INCR", 0, 3),
@@ -53,6 +57,8 @@ class Call:
     error: str = ""
     # Whether the reply, or what is stored, depends on when the call runs.
     reads_clock: bool = False
+    # Whether it changes only what no read can see, and so is passed on without an event.
+    unseen: bool = False
 
     @property
     def words(self):
@@ -109,7 +115,7 @@ COMMANDS = {
     for command in [
         Command("EXZADD", -4, "grow"),
         Command("EXZINCRBY", 4, "grow"),
-        Command("EXZUPDATE", -6, "grow"),
+        Command("EXZUPDATE", -5, "grow"),
         Command("EXZSCORE", -3, "read"),
         Command("EXZMSCORE", -3, "read"),
         Command("EXZCARD", 2, "read"),
@@ -124,7 +130,7 @@ COMMANDS = {
         Command("EXZRANGEBYLEX", -4, "read"),
         Command("EXZREVRANGEBYLEX", -4, "read"),
         Command("EXZRANGESTORE", -5, "store"),
-        Command("EXZCOUNT", 4, "read"),
+        Command("EXZCOUNT", -4, "read"),
         Command("EXZLEXCOUNT", 4, "read"),
         Command("EXZREM", -3, "shrink"),
         Command("EXZREMRANGEBYRANK", 4, "shrink"),
@@ -165,6 +171,8 @@ COMMANDS = {
         Command("EXZEXPIRETIME", -5, "read", since="0.2.0"),
         Command("EXZPEXPIRETIME", -5, "read", since="0.2.0"),
         Command("EXZSLIDE", -4, "shrink", since="0.2.0"),
+        Command("EXZGROUPS", -2, "read", since="0.3.0"),
+        Command("EXZTOKENS", -5, "grow", since="0.3.0"),
     ]
 }
 
@@ -479,6 +487,58 @@ CALLS = [
     Call("EXZSLIDE window 0 ann"),
     Call(f"EXZSLIDE none {SECOND_STEP} ann"),
     Call(f"EXZSLIDE board {SECOND_STEP} ann", error="ERR EXZSLIDE needs"),
+    # Data and groups.
+    Call("EXZUPDATE a ann DATA Ann", "exzupdate a"),
+    Call("EXZUPDATE grouped ann GROUPS 0", "exzupdate grouped"),
+    Call(
+        "EXZUPDATE out ann DIMS 2 GROUPS 3 pc fr pc DATA Ann INCR 1 0.5",
+        "exzupdate out",
+        "EXZUPDATE out ann DATA Ann GROUPS 2 fr pc DIMS 2 SET 0 0 SET 1 0.5",
+    ),
+    Call(
+        f"EXZUPDATE grouped bob EXAT {FAR} MAXLEN 2 DATA Bob",
+        "exzupdate grouped",
+        f"EXZUPDATE grouped bob DATA Bob MAXLEN 2 PXAT {FAR_MS}",
+    ),
+    Call(
+        "EXZUPDATE window ann GROUPS 1 fr INCR views 1",
+        "exzupdate window",
+        "EXZUPDATE window ann GROUPS 1 fr AT <time> INCR 0 1",
+    ),
+    Call(
+        "EXZUPDATE window ann DATA Ann",
+        "exzupdate window",
+        "EXZUPDATE window ann DATA Ann AT <time>",
+    ),
+    Call("EXZUPDATE grouped ann DATA Ann GROUPS 2 pc fr"),
+    Call("EXZUPDATE grouped ann GT DATA other SET 0 0"),
+    Call("EXZUPDATE grouped nobody DATA x"),
+    Call("EXZUPDATE none ann GROUPS 1 fr"),
+    Call("EXZUPDATE grouped ann GROUPS 17 fr", error="ERR too many groups"),
+    Call("EXZMOVE grouped a MIN", "exzrem grouped, exzadd a"),
+    Call("EXZMOVEMEMBER a grouped MEMBERS 1 ann", "exzrem a, exzadd grouped"),
+    Call("EXZRANGESTORE out grouped 0 0 REV IN fr", "exzrangestore out"),
+    Call("EXZPAGE grouped 0 5 BEFORE 1#1 ann REV IN fr WITHDATA WITHGROUPS"),
+    Call("EXZCOUNT grouped 1 3 IN fr"),
+    Call("EXZGROUPS grouped"),
+    Call("EXZGROUPS grouped AFTER fr COUNT 1"),
+    # Tokens and stamps.
+    Call(
+        "EXZUPDATE board ann ONCE fresh 900000 INCR points 1",
+        "exzupdate board",
+        "EXZADD board 6#61.5 ann\nEXZTOKENS board <time> ADD fresh ann",
+        reads_clock=True,
+    ),
+    Call("EXZUPDATE board ann ONCE used 900000 INCR points 1"),
+    Call("EXZUPDATE board ann NX ONCE fresh 900000 INCR points 1"),
+    Call("EXZUPDATE a ann ONCE fresh 900000 INCR 0 1", error="ERR ONCE needs a board"),
+    Call(f"EXZTOKENS board {FAR_MS} ADD fresh gone", unseen=True),
+    Call(f"EXZTOKENS board {FAR_MS} DROP 5", unseen=True),
+    Call(f"EXZTOKENS board {FAR_MS - 1} DROP 5"),
+    Call(f"EXZTOKENS board {FAR_MS} ADD used ann"),
+    Call(f"EXZTOKENS a {FAR_MS} ADD fresh ann", error="ERR EXZTOKENS needs a board"),
+    Call("EXZCREATE solo CONVERT DIM x INT DIM at STAMP", "exzcreate solo"),
+    Call("EXZCREATE out DIM at STAMP", error="ERR invalid definition"),
 ]
 
 GOOD_CALLS = [call for call in CALLS if not call.error]

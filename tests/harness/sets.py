@@ -25,6 +25,11 @@ def rows(client, key):
     return client("EXZRANGE", key, 0, -1, "WITHSCORES")
 
 
+def used_memory(client):
+    """Unlike MEMORY USAGE, it leaves out what the allocator happened to give the server's part."""
+    return client.info("exzset")["exzset_used_memory"]
+
+
 def _place(score, dimensions):
     return [
         (int if kind == "int" else float)(number) * (-1 if direction == "lower" else 1)
@@ -47,3 +52,14 @@ def assert_sound(client, key):
     assert client("EXZMSCORE", key, *members, "no such member") == [*scores, None]
     ranks = client.pipeline(("EXZRANK", key, member) for member in members)
     assert ranks == list(range(len(members)))
+    _assert_groups_agree(client, key)
+
+
+def _assert_groups_agree(client, key):
+    groups = {}
+    for _, member, score, names in client("EXZPAGE", key, 0, 2**32, "WITHGROUPS"):
+        for name in names:
+            groups.setdefault(name, []).extend([member, score])
+    assert client("EXZGROUPS", key) == [[name, len(groups[name]) // 2] for name in sorted(groups)]
+    reads = (("EXZRANGE", key, 0, -1, "WITHSCORES", "IN", name) for name in groups)
+    assert not groups or client.pipeline(reads) == list(groups.values())

@@ -18,6 +18,7 @@ MEMBERS = [
     *(str(number) for number in range(100)),  # RDB stores these as integers.
     *(f"player:{number}" for number in range(500)),
 ]
+GROUPS = ["g" * 256, "\0", "\xff\r\n", *(f"league:{number}" for number in range(17))]
 AWKWARD_NUMBERS = ["0.1", "-0", "inf", "-inf", "5e-324", "1.7976931348623157e308", "0x1.8p1"]
 # Far enough from the ends of 64 bits that no increment overflows.
 LARGE_INTEGERS = [2**53 + 1, -(2**53) - 1, 2**63 - 2**32, 2**32 - 2**63]
@@ -36,7 +37,7 @@ class Workload:
         makers = [self._add_many, self._add, self._update, self._remove, self._pop, self._store]
         makers += [self._add_many, self._move, self._store_from_set]
         makers += [self._add_many, self._board, self._board, self._convert, self._window]
-        makers += [self._deadlines]
+        makers += [self._deadlines, self._details, self._details, self._once]
         self._commands = itertools.chain.from_iterable(
             self._pick(*makers)(self._pick(*WIDTHS)) for _ in itertools.count()
         )
@@ -196,6 +197,31 @@ class Workload:
             ("EXZPEXPIREAT", key, 1, "MEMBERS", 3, *members[:3]),  # Removes them at once.
         )
 
+    def _details(self, width):
+        # As with deadlines, other keys get them only by moves and range stores.
+        key = self._pick(f"{width}d:0", f"{width}d:0", "board:0", "window")
+        members = MEMBERS[:8] if key == "window" else self._random.sample(MEMBERS, 12)
+        for member in members:
+            yield "EXZUPDATE", f"{self._prefix}{key}", member, *self._data_and_groups()
+        key, change = f"{self._prefix}{width}d:0", ("DIMS", width, "MAX", 0, self._number())
+        yield "EXZUPDATE", key, self._member(), *self._data_and_groups(), *change
+        yield "EXZRANGESTORE", f"{self._prefix}group", key, 0, 20, "IN", self._pick(*GROUPS)
+
+    def _data_and_groups(self):
+        groups = self._random.sample(GROUPS, self._pick(0, 1, 1, 2, 16))
+        data, groups = ("DATA", self._pick("", *MEMBERS[:6])), ("GROUPS", len(groups), *groups)
+        return self._pick(data, groups, data + groups)
+
+    def _once(self, _width):
+        key, member, token = f"{self._prefix}stamped", self._member(), self._pick(*GROUPS[1:])
+        stamp = () if self._clock else ("SET", "at", self._random.randrange(2**60))
+        yield "EXZCREATE", key, "DIM", "points", "INT", "DIM", "at", "STAMP"
+        yield "EXZUPDATE", key, member, "MAXLEN", 20, "INCR", "points", 1, *stamp
+        if not self._clock or self._pick(True, False):
+            yield "EXZTOKENS", key, FAR_MS, "ADD", token, member
+        for _ in range(2):
+            yield "EXZUPDATE", key, member, "ONCE", token, 10**6, "INCR", "points", 5, *stamp
+
     def _expiration(self):
         later = self._random.randrange(1000)
         absolute = [("EXAT", FAR + later), ("PXAT", FAR_MS + later)]
@@ -279,7 +305,7 @@ class Writer:
 
 
 def contents(server, pattern="*"):
-    """Each key's definition, deadlines and rows, with dense ranks that a reload works out anew."""
+    """Each key's definition, deadlines and whole rows, with dense ranks, which are not saved."""
     with server.client(protocol=2, text=True) as client:
 
         def read(key):
@@ -287,11 +313,12 @@ def contents(server, pattern="*"):
                 return sorted(client("SMEMBERS", key))
             info, rows = (
                 as_dict(client("EXZINFO", key)),
-                client("EXZPAGE", key, 0, 2**32, "TIES", "DENSE"),
+                client("EXZPAGE", key, 0, 2**32, "TIES", "DENSE", "WITHDATA", "WITHGROUPS"),
             )
+            rows = [row[:3] if row[3:] == [None, []] else row for row in rows]
             if not info["expiring"]:
                 return info, rows
-            members = [member for _, member, _ in rows]
+            members = [member for _, member, *_ in rows]
             return info, rows, client("EXZPEXPIRETIME", key, "MEMBERS", len(members), *members)
 
         return {key: read(key) for key in client("KEYS", pattern)}

@@ -18,6 +18,7 @@ REVEAL_NO_DATA = {
     "EXZEXPIREAT",
     "EXZPEXPIREAT",
     "EXZPERSIST",
+    "EXZTOKENS",
     "EXZSLIDE",
 }
 

@@ -28,7 +28,7 @@ def test_the_table_of_samples_lists_exactly_the_registered_commands(server, star
 
 @each_command
 def test_the_table_has_a_change_and_a_no_op_for_each_write(command):
-    changes = [bool(call.events) for call in GOOD_CALLS if call.command == command]
+    changes = [bool(call.events) or call.unseen for call in GOOD_CALLS if call.command == command]
     assert changes[0] == command.writes
     assert False in changes
 

@@ -53,7 +53,7 @@ def test_effects(server, replica, db, call):
 
     assert isinstance(reply, ReplyError) == bool(call.error), reply
     assert str(reply).startswith(call.error)
-    changed = bool(call.events)
+    changed = bool(call.events) or call.unseen
     assert (server.digest() != digest) == changed
     assert events.take() == call.events
     assert watches.tripped() == call.changed_keys

@@ -111,7 +111,7 @@ def test_the_digest_ignores_how_a_set_came_about(db):
 @each_call([call for call in TYPICAL_CALLS if call.command.kind in ("grow", "move", "shrink")])
 def test_a_write_keeps_the_ttl(db, call):
     fill(db)
-    _, key = call.events[0]
+    key = call.keys[0] if call.unseen else call.events[0][1]
     db("PEXPIRE", key, HOUR_MS)
     db(*call.words)
     assert db("PTTL", key) > 0
