@@ -85,6 +85,8 @@ CALLS = {
     "top": (lambda board: board.top(SIZE), 1, 1),
     "submit_ranked": (lambda board: board.submit_ranked("p7", **race(99)), 1, 3),
     "after": (lambda board: board.after(Entry(400, "p7", race(9))), 1, 1),
+    "before": (lambda board: board.before(Entry(400, "p7", race(9))), 1, 1),
+    "groups": (lambda board: board.groups(), 1, 1),
     "among": (lambda board: board.among(f"p{i}" for i in range(50)), 1, 2),
     "around": (lambda board: board.around("p7"), 1, 3),
     "percentile": (lambda board: board.percentile("p7"), 2, 2),
@@ -167,3 +169,13 @@ def test_a_call_on_a_board_that_does_not_exist_takes_six_commands(server, open_b
         board.delete,
     ):
         assert commands_run(server, call) <= 6
+
+
+@pytest.mark.parametrize("name", ["top", "after", "before", "among", "around", "percentile"])
+def test_data_and_groups_take_no_further_round(wire, shards, name):
+    call, one_key, sharded = CALLS[name]
+    results = random_results(random.Random(6), 500).items()
+    extras = {"data": "x", "groups": ["FR"]}
+    board = loaded(wire, [(*each, extras) for each in results], shards=shards, with_data=True)
+    assert call(board.within("FR"))
+    assert wire.rounds == (one_key if shards == 1 else sharded)

@@ -329,3 +329,18 @@ def test_verify_reports_a_stray_key_with_the_name_of_the_board(open_board, db, s
     with pytest.raises(LeaderboardError, match=r"'season-7' is a stray one.*shards=None"):
         board.verify()
     assert open_board.open().size() == open_board.create(shards=shards).size() == 0
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_without_shards_the_server_stamps_the_writes_of_any_client(open_board, db, integer):
+    dimensions = [STAMPED[0], Dimension("reached", stamped=True, integer=integer)]
+    board = open_board.create(dimensions, shards=None)
+    assert as_dict(db("EXZINFO", NAME))["dimensions"][1][:2] == ["reached", "stamp"]
+    board.submit("ann", points=5)
+    db("EXZUPDATE", NAME, "bob", "SET", "points", 5)
+    board.submit_many({"cy": {"points": 5}, "first": {"points": 5, "reached": 1}})
+    assert board.submit("ann", points=5) is False
+    assert board.increment("ann", points=0) == board.update("ann", data="x")
+    assert members(board) == ["first", "ann", "bob", "cy"]
+    assert list(open_board.create(dimensions, shards=None)) == list(open_board.open())
+    assert open_board.open().dimensions == tuple(STAMPED)

@@ -24,10 +24,11 @@ print(importlib.metadata.requires("exzset"))
 
 # Under --strict, an ignore that is not needed is an error too.
 TYPED_PROGRAM = """
+from datetime import datetime
 from decimal import Decimal
 from typing import assert_type
 import redis.asyncio
-from exzset import AsyncLeaderboard, Entry, Leaderboard
+from exzset import AsyncLeaderboard, AsyncSeasons, Entry, Leaderboard, Placement, Seasons
 
 async def connect() -> None:
     for client in (redis.Redis(), redis.RedisCluster()):
@@ -44,8 +45,21 @@ async def use(board: Leaderboard, twin: AsyncLeaderboard) -> None:
     board.submit_many({"ann": {"points": 1}})
     board.submit(7, points=Decimal(1))
     board.submit_many([(e.member, e.scores) for e in board])
+    assert_type(board.submit_ranked("ann", {"points": 1}, data={"a": 1}, groups=["FR"]), Placement)
+    assert_type(await twin.increment("ann", {"points": 1}, once=7), dict[str, float])
+    assert_type(await twin.within("FR").before(board.top()[0]), list[Entry])
+    assert_type(board.groups(), dict[str, int])
+    board.submit_many(board.within("FR"))
+    await twin.submit_many(twin)
+    board.increment_many([("ann", {"points": 1}, {"groups": ["FR"]})])
+    assert_type(Seasons(redis.Redis(), "s", [], every="day").current().ends, datetime)
+    season = await AsyncSeasons(redis.asyncio.Redis(), "s", [], every="day").previous()
+    assert_type(await season.top(), list[Entry])
+    Seasons(redis.Redis(), "s", [], every="year")  # type: ignore[arg-type]
+    board.submit("ann", {"points": 1}, group="FR")  # type: ignore[call-overload]
+    board.within("FR").submit("ann", points=1)  # type: ignore[attr-defined]
     board.page("2")  # type: ignore[arg-type]
-    await twin.submit("ann", points="1")  # type: ignore[arg-type]
+    await twin.submit("ann", points="1")  # type: ignore[call-overload]
 """
 
 

@@ -11,9 +11,11 @@ import exzset
 from harness import RESP, ROOT
 
 MANUAL = ROOT / "docs/python.md"
+GUIDE = ROOT / "docs/python-guide.md"
+README = ROOT / "python/README.md"
 
 
-@pytest.mark.parametrize("page", [MANUAL, ROOT / "python/README.md"], ids=["manual", "readme"])
+@pytest.mark.parametrize("page", [MANUAL, GUIDE, README], ids=["manual", "guide", "readme"])
 def test_examples_run(page, server, monkeypatch):
     client = server.redis()
     address = {"unix_socket_path": str(server.socket_path), "protocol": RESP}

@@ -101,6 +101,8 @@ def test_a_season_from_its_first_write_to_its_expiry(target, connect, shards):
             season.increment("ann", points=1)
         with pytest.raises(BoardMissingError, match="has expired"):
             season.submit_many(dict.fromkeys(range(300), race(5)))
+        with pytest.raises(BoardMissingError, match="has expired"):
+            season.update("ann", data="late")
     assert ends(target) == left
 
     set_clock(target, at("2025-04-21T00:00:01+02:00"))
@@ -154,6 +156,8 @@ def test_a_season_that_nobody_wrote_to_is_empty_and_makes_no_key(target, connect
     assert [season.get("ann"), season.ttl(), season.percentile(1), season.verify()] == [None] * 4
     assert [season.size(), season.count(), season.remove("ann"), season.trim(1)] == [0] * 4
     assert not any([season.expire(9), season.expire_member("ann", 9), season.delete()])
+    assert [season.groups(), season.update("ann", data="x")] == [{}, {}]
+    assert season.within("FR").top() == []
     assert ends(target) == {}
 
 

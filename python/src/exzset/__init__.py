@@ -1,7 +1,7 @@
 """Leaderboards on the exzset Redis module, on one key or sharded over Redis Cluster."""
 
-from ._api.asyncio import AsyncLeaderboard
-from ._api.blocking import Leaderboard
+from ._api.asyncio import AsyncGroup, AsyncLeaderboard
+from ._api.blocking import Group, Leaderboard
 from ._api.seasons import AsyncSeason, AsyncSeasons, Season, Seasons
 from ._errors import (
     BoardMissingError,
@@ -15,6 +15,7 @@ from ._model import Dimension, Entry, Member, Placement, Scores, Ties
 __version__ = "0.2.0"
 
 __all__ = [
+    "AsyncGroup",
     "AsyncLeaderboard",
     "AsyncSeason",
     "AsyncSeasons",
@@ -22,6 +23,7 @@ __all__ = [
     "Dimension",
     "DimensionMismatchError",
     "Entry",
+    "Group",
     "Leaderboard",
     "LeaderboardError",
     "Member",

@@ -102,15 +102,15 @@ def unix_time(moment: datetime) -> int:
     return max(1, -((UNIX_EPOCH - moment) // timedelta(milliseconds=1)))
 
 
-def member_bytes(member: Member) -> bytes:
+def member_bytes(member: Member, what: str = "a member") -> bytes:
     if isinstance(member, (str, bytes)):
-        return to_bytes(member, "a member")
+        return to_bytes(member, what)
     if isinstance(member, UUID):
         return str(member).encode()
     if isinstance(member, Integral) and not isinstance(member, bool):
         return b"%d" % member
     raise TypeError(
-        f"a member must be str or bytes, not {type(member).__name__}; an int or a UUID will do too"
+        f"{what} must be str or bytes, not {type(member).__name__}; an int or a UUID will do too"
     )
 
 

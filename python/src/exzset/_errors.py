@@ -1,5 +1,7 @@
 """What can be wrong with the server or with the board it holds."""
 
+GONE = "the board has expired or was deleted, and only create() makes it again"
+
 
 class LeaderboardError(Exception):
     """The server, or what it holds, does not fit the board as it was opened."""

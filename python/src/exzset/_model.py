@@ -1,5 +1,6 @@
 """The values that callers pass in and get back."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from datetime import timedelta
@@ -9,6 +10,7 @@ from uuid import UUID
 
 Member: TypeAlias = str | bytes | int | UUID
 Number: TypeAlias = float | Decimal
+Data: TypeAlias = str | bytes | Mapping[str, Any]
 Scores: TypeAlias = Mapping[str, Number]
 Seconds: TypeAlias = float | timedelta
 Ties: TypeAlias = Literal["ordinal", "shared", "dense"]
@@ -42,11 +44,27 @@ class Dimension:
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """A row of a board. Ranks count from 1, best first."""
+    """A row of a board. Ranks count from 1, best first. Data and groups need `with_data`."""
 
     rank: int
     member: str
     scores: dict[str, float]
+    data: str | None = None
+    groups: tuple[str, ...] = ()
+
+    def json(self) -> Any:
+        """The data, parsed as JSON, or None if there is none."""
+        return None if self.data is None else json.loads(self.data)
+
+    def __repr__(self) -> str:
+        fields = f"rank={self.rank!r}, member={self.member!r}, scores={self.scores!r}"
+        if self.data is not None or self.groups:
+            fields += f", data={self.data!r}, groups={self.groups!r}"
+        return f"{type(self).__qualname__}({fields})"
+
+    def __setstate__(self, state: list[Any]) -> None:
+        # An entry that release 0.2 pickled has only the first three fields.
+        Entry.__init__(self, *state)
 
     @property
     def member_bytes(self) -> bytes:
@@ -64,7 +82,7 @@ class Placement:
     scores: dict[str, float]
 
 
-Result: TypeAlias = tuple[Member, Scores] | Entry
+Result: TypeAlias = tuple[Member, Scores] | tuple[Member, Scores, Mapping[str, Any]] | Entry
 # The keys are members. `Mapping[Member, ...]` would not admit a `dict[str, ...]`.
 Results: TypeAlias = Mapping[Any, Scores] | Iterable[Result]
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from .._arguments import milliseconds
 from .._layouts import CreatedLayout, Definition, Expiry, PlainLayout
 from .._model import Dimension, Seconds, Ties, to_text
-from .._operations import Operations, Options
+from .._operations import ONCE_TTL, Operations, Options
 from .._plan import Plan
 from .._schema import Schema, Storage
 from .signatures import renamed
@@ -36,13 +36,15 @@ class Board(Generic[ClientT, TransportT]):
         lowest_first: bool = False,
         keep: int | None = None,
         member_ttl: Seconds | None = None,
+        with_data: bool = False,
+        once_ttl: Seconds = ONCE_TTL,
         board_ttl: Seconds | None = None,
     ) -> None:
         transport = self._transport_type(client)
         self._transport: TransportT = transport
         schema = Schema(dimensions, Storage.LOWEST_FIRST if lowest_first else Storage.NEGATED)
         layout = PlainLayout(name, schema, shards, _lifetime(board_ttl), transport.clustered)
-        self._operations = Operations(layout, Options(ties, keep, member_ttl))
+        self._operations = Operations(layout, Options(ties, with_data, keep, member_ttl, once_ttl))
 
     @classmethod
     def _of(cls: type[BoardT], transport: Any, operations: Operations) -> BoardT:
@@ -74,6 +76,10 @@ class Board(Generic[ClientT, TransportT]):
     @property
     def ties(self) -> Ties:
         return self._operations.ties
+
+    @property
+    def with_data(self) -> bool:
+        return self._operations.options.with_data
 
     @property
     def window(self) -> int | None:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from .._layouts import Definition
 from .._model import Dimension, Seconds, Ties, to_text
-from .._operations import Options
+from .._operations import ONCE_TTL, Options
 from .._seasons import Calendar, Every, Found, Series
 from .._transport import AsyncClient, AsyncTransport, BlockingClient, BlockingTransport
 from .asyncio import AsyncLeaderboard
@@ -56,12 +56,14 @@ class _Seasons(Generic[ClientT, TransportT]):
         step: Seconds | None = None,
         keep: int | None = None,
         member_ttl: Seconds | None = None,
+        with_data: bool = False,
+        once_ttl: Seconds = ONCE_TTL,
     ) -> None:
         self._transport: TransportT = self._transport_type(client)
         self._series = Series(
             name,
             Definition.checked(dimensions, shards, window, step),
-            Options(ties, keep, member_ttl),
+            Options(ties, with_data, keep, member_ttl, once_ttl),
             Calendar(every, timezone, starts),
             history,
         )

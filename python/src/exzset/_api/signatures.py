@@ -10,7 +10,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def renamed(operation: F, owner: str) -> F:
     """A copy that Python calls `owner.name` when it complains of the arguments."""
-    copy = FunctionType(operation.__code__, operation.__globals__, None, operation.__defaults__)
+    code, closure = operation.__code__, operation.__closure__
+    copy = FunctionType(code, operation.__globals__, None, operation.__defaults__, closure)
     copy.__kwdefaults__ = operation.__kwdefaults__
     copy.__annotations__ = operation.__annotations__
     copy.__qualname__ = f"{owner}.{operation.__name__}"

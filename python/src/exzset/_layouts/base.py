@@ -30,11 +30,11 @@ class Layout(ABC):
     def key_of(self, member: bytes) -> bytes:
         return self.keys[key_slot(member) % self.shards if self.sharded else 0]
 
-    def group(self, members: Iterable[bytes]) -> dict[bytes, list[bytes]]:
-        groups: dict[bytes, list[bytes]] = {}
+    def by_key(self, members: Iterable[bytes]) -> dict[bytes, list[bytes]]:
+        found: dict[bytes, list[bytes]] = {}
         for member in members:
-            groups.setdefault(self.key_of(member), []).append(member)
-        return groups
+            found.setdefault(self.key_of(member), []).append(member)
+        return found
 
     @abstractmethod
     def reading(self, plan: Plan[T], nothing: T) -> Plan[T]:
@@ -47,6 +47,10 @@ class Layout(ABC):
     @abstractmethod
     def write(self, commands: Round) -> Plan[list[Any]]:
         """Sends writes of members. An EXZUPDATE comes without DIMS."""
+
+    def require_alive(self, key: bytes) -> Plan[None]:
+        """Raises if a write that found no member also found no board, and needed one."""
+        yield from ()
 
     @abstractmethod
     def add_many(self, commands: Round) -> Plan[list[Any]]:

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from .._errors import BoardMissingError, LeaderboardError, is_forbidden
+from .._errors import GONE, BoardMissingError, LeaderboardError, is_forbidden
 from .._model import to_text
 from .._plan import Command, Fresh, Plan, Round, T, Watched, check_and_write
 from .._schema import Schema, Storage
@@ -94,6 +94,10 @@ class CreatedLayout(Layout):
 
     def write(self, commands: Round) -> Plan[list[Any]]:
         return (yield commands)
+
+    def require_alive(self, key: bytes) -> Plan[None]:
+        if (yield Fresh([("EXISTS", key)])) == [0]:
+            raise BoardMissingError(GONE)
 
     def add_many(self, commands: Round) -> Plan[list[Any]]:
         """Under WATCH, for the key must still be this board's. So a busy one needs EXZUPDATE."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._model import Entry
+from .._model import Entry, to_text
 from .._schema import Schema
 from .rows import Ranked
 
@@ -21,6 +21,10 @@ def of_reply(schema: Schema, rows: Sequence[Any]) -> list[Entry]:
         entry.rank = row[0] + 1
         entry.member = row[1].decode("utf-8", "surrogateescape")
         entry.scores = scores
+        if len(row) == 3:
+            entry.data, entry.groups = None, ()
+        else:
+            entry.data, entry.groups = row[3] and to_text(row[3]), tuple(map(to_text, row[4]))
         entry.__class__ = Entry
         entries.append(entry)
     return entries

@@ -1,13 +1,16 @@
 """Every operation of a board as a plan. Both board classes take their methods from here."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
-from .._arguments import distinct_members, member_bytes, whole_number
+from .._arguments import LARGEST_COUNT, distinct_members, member_bytes, whole_number
 from .._layouts import Expiry, Layout
-from .._model import Member, Number, Placement, Results, Scores, Seconds
+from .._model import Data, Member, Placement, Results, Scores, Seconds, to_text
 from .._plan import Fresh, Plan, ask, on_primaries
 from .._schema import Change
 from .batch import batches
+from .extras import Extras, group_bytes
+from .groups import group_sizes
 from .options import Options
 from .readers import KeyReader
 from .reads import Reads
@@ -23,18 +26,27 @@ class Operations(Reads):
         super().__init__(layout, options)
         self._writer = Writer(self._order, layout, options)
 
-    def submit(self, member: Member, /, **scores: Number) -> Plan[bool]:
-        """Stores a result unless the member has one as good. Returns whether it was stored."""
-        changes, if_better = self._replacement(scores), (self._order.if_better,)
-        return (
-            yield from self._writer.update(member_bytes(member), changes, if_better)
-        ) is not None
+    def within(self, group: Member) -> Reads:
+        return Reads(self.layout, self.options, group_bytes(group))
 
-    def submit_ranked(self, member: Member, /, **scores: Number) -> Plan[Placement]:
+    def groups(self, after: Member | None = None, count: int | None = None) -> Plan[dict[str, int]]:
+        """The members of each group, in byte order: of all, or of `count` after the one named."""
+        start = None if after is None else member_bytes(after, "after")
+        most = LARGEST_COUNT if count is None else whole_number(count, "count", least=0)
+        sizes = yield from self.layout.reading(group_sizes(self.layout.keys, start, most), {})
+        return {to_text(group): size for group, size in sizes.items()}
+
+    def submit(self, member: Member, scores: Scores, extras: Extras) -> Plan[bool]:
+        """Stores a result unless the member has one as good. Returns whether it was stored."""
+        name, changes = member_bytes(member), self._replacement(scores)
+        reply = yield from self._writer.update(name, changes, extras, (self._order.if_better,))
+        return reply is not None
+
+    def submit_ranked(self, member: Member, scores: Scores, extras: Extras) -> Plan[Placement]:
         """`submit` that also tells the member's rank before and after."""
         name, order = member_bytes(member), self._order
         options = (order.if_better, "WITHRANK", *order.ranking(self.ties))
-        write = self._writer.update(name, self._replacement(scores), options)
+        write = self._writer.update(name, self._replacement(scores), extras, options)
         if isinstance(self._reader, KeyReader):
             stored, score, *ranks = yield from write
         else:
@@ -50,31 +62,39 @@ class Operations(Reads):
         new, previous = (None if rank is None else rank + 1 for rank in ranks)
         return Placement(bool(stored), new, previous, self._scores(score))
 
-    def overwrite(self, member: Member, /, **scores: Number) -> Plan[dict[str, float]]:
+    def overwrite(self, member: Member, scores: Scores, extras: Extras) -> Plan[dict[str, float]]:
         """Stores a result, better or worse. Returns the member's scores."""
-        return self._change(member, self._replacement(scores))
+        return self._change(member, self._replacement(scores), extras)
 
-    def increment(self, member: Member, /, **amounts: Number) -> Plan[dict[str, float]]:
+    def increment(self, member: Member, amounts: Scores, extras: Extras) -> Plan[dict[str, float]]:
         """Adds to the named dimensions. Returns the member's scores."""
-        return self.update(member, increment=amounts)
+        return self._change(member, self._schema.changes(amounts, {}), extras)
 
-    def set(self, member: Member, /, **values: Number) -> Plan[dict[str, float]]:
+    def set(self, member: Member, values: Scores, extras: Extras) -> Plan[dict[str, float]]:
         """Sets the named dimensions and keeps the others. Returns the member's scores."""
-        return self.update(member, set=values)
+        return self._change(member, self._schema.changes({}, values), extras)
 
     def update(
-        self, member: Member, /, *, increment: Scores | None = None, set: Scores | None = None
+        self,
+        member: Member,
+        /,
+        *,
+        increment: Scores | None = None,
+        set: Scores | None = None,
+        data: Data | None = None,
+        groups: Iterable[Member] | None = None,
+        once: Member | None = None,
     ) -> Plan[dict[str, float]]:
-        """Adds to some dimensions and sets others, atomically. Returns the member's scores."""
-        return self._change(member, self._schema.changes(increment or {}, set or {}))
+        """Changes scores, data and groups in one step. Returns the member's scores.
 
-    def submit_many(
-        self, results: Results, *, overwrite: bool = False, batch_size: int = LOAD_BATCH_SIZE
-    ) -> Plan[int]:
-        """Submits or overwrites many results, a pipeline a batch. Returns how many it was given.
-
-        A collection is checked whole before anything is sent, an iterator batch by batch.
+        Without a change of its scores, it never adds a member.
         """
+        extras = Extras.of(data, groups, once)
+        if extras.words and not increment and not set:
+            return self._amend(member_bytes(member), extras)
+        return self._change(member, self._schema.changes(increment or {}, set or {}), extras)
+
+    def submit_many(self, results: Results, *, overwrite: bool, batch_size: int) -> Plan[int]:
         given = 0
         for load in batches(results, batch_size, self._writer.prepare_load):
             yield from self._writer.load(load, keep_best=not overwrite)
@@ -87,17 +107,17 @@ class Operations(Reads):
         It checks its input as `submit_many` does.
         """
         given = 0
-        for commands in batches(amounts, batch_size, self._writer.prepare_increments):
-            yield from self._writer.increment_many(commands)
-            given += len(commands)
+        for increments in batches(amounts, batch_size, self._writer.prepare_increments):
+            yield from self._writer.increment_many(increments)
+            given += len(increments.commands)
         return given
 
     def remove(self, *members: Member) -> Plan[int]:
         """Removes members. Returns how many were there."""
-        groups = self.layout.group(distinct_members(members))
-        if not groups or not (yield from self.layout.may_exist()):
+        by_key = self.layout.by_key(distinct_members(members))
+        if not by_key or not (yield from self.layout.may_exist()):
             return 0
-        return total((yield [("EXZREM", key, *group) for key, group in groups.items()]))
+        return total((yield [("EXZREM", key, *own) for key, own in by_key.items()]))
 
     def remove_range(
         self,
@@ -113,14 +133,14 @@ class Operations(Reads):
         bounds = self._bounds(worst, best, include_worst, include_best)
         if not (yield from self.layout.may_exist()):
             return 0
-        return (yield from self._sum("EXZREMRANGEBYSCORE", *bounds))
+        return (yield from self._sum(lambda key: ("EXZREMRANGEBYSCORE", key, *bounds)))
 
     def trim(self, keep: int) -> Plan[int]:
         """Removes all but the first `keep` members. Returns how many it removed."""
         keep = whole_number(keep, "keep", least=0)
         if not (yield from self.layout.may_exist()):
             return 0
-        return (yield from trim(self._order, self.layout.keys, keep))
+        return (yield from trim(self._order.without_data, self.layout.keys, keep))
 
     def expire_member(self, member: Member, when: Seconds | datetime, /) -> Plan[bool]:
         """Has the member removed after that time, or at it. Returns False if it is not there."""
@@ -158,8 +178,22 @@ class Operations(Reads):
     def _replacement(self, scores: Scores) -> list[Change]:
         return self._schema.replacement(self._schema.format(self._schema.result(scores)).encode())
 
-    def _change(self, member: Member, changes: list[Change]) -> Plan[dict[str, float]]:
-        return self._scores((yield from self._writer.update(member_bytes(member), changes)))
+    def _change(
+        self, member: Member, changes: list[Change], extras: Extras
+    ) -> Plan[dict[str, float]]:
+        name = member_bytes(member)
+        if extras.token is None:
+            return self._scores((yield from self._writer.update(name, changes, extras)))
+        # Only this form of the reply has the scores of a repeat.
+        reply = yield from self._writer.update(name, changes, extras, ("WITHRANK",))
+        return self._scores(reply[1])
+
+    def _amend(self, member: bytes, extras: Extras) -> Plan[dict[str, float]]:
+        command = self._writer.command(member, [], extras, ("WITHRANK",))
+        score = (yield from ask(*command))[1] if (yield from self.layout.may_exist()) else None
+        if score is None:
+            yield from self.layout.require_alive(self.layout.key_of(member))
+        return self._scores(score)
 
     def _scores(self, score: bytes | None) -> dict[str, float]:
         """There are none for a member that `keep` has left off the board."""

@@ -25,12 +25,14 @@ class KeyReader:
     def after(self, row: Row, count: int) -> Plan[list[Entry]]:
         return self._read(self._order.read_after(self._key, row, count, self._ties))
 
+    def before(self, row: Row, count: int) -> Plan[list[Entry]]:
+        return self._read(self._order.read_before(self._key, row, count, self._ties))
+
     def among(self, members: Sequence[bytes]) -> Plan[list[Entry]]:
         return self._read(self._order.read_among(self._key, members, self._ties))
 
     def around(self, member: bytes, before: int, after: int) -> Plan[list[Entry]]:
-        ranking = self._order.ranking(self._ties)
-        return self._read(("EXZAROUND", self._key, member, before, after, *ranking))
+        return self._read(self._order.read_around(self._key, member, before, after, self._ties))
 
     def _read(self, command: Command) -> Plan[list[Entry]]:
         return entries.of_reply(self._order.schema, (yield [command])[0])
@@ -52,7 +54,7 @@ class ShardReader:
         order, keys = self._order, self._layout.keys
         replies = yield [
             *(order.read_after(key, row, count) for key in keys),
-            *(("EXZCARD", key) for key in keys),
+            *map(order.size, keys),
             *(order.count_better(key, row) for key in keys if self._ties == "shared"),
         ]
         pages, sizes = replies[: len(keys)], replies[len(keys) : 2 * len(keys)]
@@ -64,9 +66,15 @@ class ShardReader:
             first_rank = min(position, total(replies[2 * len(keys) :]))
         return self._entries(rows, position, first_rank)
 
+    def before(self, row: Row, count: int) -> Plan[list[Entry]]:
+        pages = yield [self._order.read_before(key, row, count) for key in self._layout.keys]
+        rows = self._order.merge(pages)[-count:]
+        ahead = sum(page[-1][0] + 1 for page in pages if page)
+        return (yield from self._rank_run(rows, ahead - len(rows)))
+
     def among(self, members: Sequence[bytes]) -> Plan[list[Entry]]:
-        order, groups = self._order, self._layout.group(members)
-        replies = yield [order.read_among(key, group, self._ties) for key, group in groups.items()]
+        order, by_key = self._order, self._layout.by_key(members)
+        replies = yield [order.read_among(key, own, self._ties) for key, own in by_key.items()]
         found = [ranked for reply in replies for ranked in order.parse_ranked(reply)]
         if not found:
             return []

@@ -1,16 +1,17 @@
-"""The reads of a board, as plans."""
+"""The reads of a board or of one of its groups, as plans."""
 
-from collections.abc import Iterable
-from typing import get_args
+from collections.abc import Callable, Iterable
+from typing import cast, get_args
 
 from .._arguments import LARGEST_COUNT, distinct_members, member_bytes, whole_number
+from .._errors import ModuleMissingError
 from .._layouts import Layout
 from .._model import Entry, Member, Scores, Ties
-from .._plan import Plan, ask
+from .._plan import Command, Plan
 from . import entries
 from .options import Options
 from .readers import KeyReader, ShardReader
-from .rows import Bound, Order, total
+from .rows import Bound, Order, Row, total
 from .walk import Walk
 
 PAGE_SIZE = 25
@@ -18,7 +19,7 @@ WALK_BATCH_SIZE = 500
 
 
 class Reads:
-    def __init__(self, layout: Layout, options: Options) -> None:
+    def __init__(self, layout: Layout, options: Options, group: bytes | None = None) -> None:
         ties = options.ties
         if ties not in get_args(Ties):
             raise ValueError(f"ties must be 'ordinal', 'shared' or 'dense', not {ties!r}")
@@ -27,9 +28,11 @@ class Reads:
                 "dense ties need one shard: distinct scores cannot be counted across shards"
             )
         self.layout = layout
+        self.options = options
+        self.group = group
         self.ties: Ties = ties
         self._schema = layout.schema
-        self._order = order = Order(layout.schema)
+        self._order = order = Order(layout.schema, group, options.with_data)
         self._reader: ShardReader | KeyReader = (
             ShardReader(order, layout, ties)
             if layout.sharded
@@ -57,10 +60,12 @@ class Reads:
 
     def after(self, entry: Entry, size: int = PAGE_SIZE) -> Plan[list[Entry]]:
         """The entries behind the place where this one was, in one round at any depth."""
-        if not isinstance(entry, Entry):
-            raise TypeError(f"entry must be an Entry, not {type(entry).__name__}")
-        row = self._order.row(self._schema.whole(entry.scores), member_bytes(entry.member))
-        return self._read(self._reader.after(row, whole_number(size, "size", least=1)))
+        return self._read(self._reader.after(self._row(entry), whole_number(size, "size", least=1)))
+
+    def before(self, entry: Entry, size: int = PAGE_SIZE) -> Plan[list[Entry]]:
+        """The entries just ahead of the place where this one was, best first."""
+        size = whole_number(size, "size", least=1)
+        return self._read(self._reader.before(self._row(entry), size))
 
     def around(self, member: Member, /, before: int = 5, after: int = 5) -> Plan[list[Entry]]:
         """The member's entry with its neighbours, or an empty list for an unknown member."""
@@ -79,7 +84,7 @@ class Reads:
 
     def size(self) -> Plan[int]:
         """The number of members."""
-        return self.layout.reading(self._sum("EXZCARD"), 0)
+        return self.layout.reading(self._sum(self._order.size), 0)
 
     def page_count(self, size: int = PAGE_SIZE) -> Plan[int]:
         """The number of pages that are not empty."""
@@ -96,7 +101,16 @@ class Reads:
     ) -> Plan[int]:
         """The number of members from `worst` to `best`. A bound names the first dimensions."""
         bounds = self._bounds(worst, best, include_worst, include_best)
-        return self.layout.reading(self._sum("EXZCOUNT", *bounds), 0)
+        return self.layout.reading(self._sum(lambda key: self._order.count(key, *bounds)), 0)
+
+    def in_full(self) -> Plan["Reads"]:
+        """The same with data and groups, as a copy needs them, if the server has such things."""
+        full = Reads(self.layout, self.options._replace(with_data=True), self.group)
+        try:
+            yield from full.top(1)
+        except ModuleMissingError:
+            return self
+        return full
 
     def walk(self, batch_size: int, unique: bool) -> Walk:
         batch_size = whole_number(batch_size, "batch_size", least=1)
@@ -109,11 +123,22 @@ class Reads:
     def _read(self, plan: Plan[list[Entry]]) -> Plan[list[Entry]]:
         return self.layout.reading(plan, [])
 
-    def _sum(self, command: str, *arguments: str) -> Plan[int]:
-        return total((yield [(command, key, *arguments) for key in self.layout.keys]))
+    def _row(self, entry: Entry) -> Row:
+        if not isinstance(entry, Entry):
+            raise TypeError(f"entry must be an Entry, not {type(entry).__name__}")
+        return self._order.row(self._schema.whole(entry.scores), member_bytes(entry.member))
+
+    def _sum(self, command: Callable[[bytes], Command]) -> Plan[int]:
+        return total((yield list(map(command, self.layout.keys))))
 
     def _score(self, member: bytes) -> Plan[bytes | None]:
-        return ask("EXZSCORE", self.layout.key_of(member), member)
+        key = self.layout.key_of(member)
+        if self.group is None:
+            (score,) = yield [("EXZSCORE", key, member)]
+        else:
+            (rows,) = yield [self._order.without_data.read_among(key, [member], "ordinal")]
+            score = rows[0][2] if rows else None
+        return cast(bytes | None, score)
 
     def _percentile(self, member: bytes) -> Plan[float | None]:
         score = yield from self._score(member)
@@ -122,7 +147,7 @@ class Reads:
         row, keys = self._order.parse_row(score, member), self.layout.keys
         counts = yield [
             *(self._order.count_better(key, row) for key in keys),
-            *(("EXZCARD", key) for key in keys),
+            *map(self._order.size, keys),
         ]
         better = total(counts[: len(keys)])
         size = max(total(counts[len(keys) :]), better + 1)  # Others may be removing members.

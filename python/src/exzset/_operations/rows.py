@@ -34,19 +34,29 @@ Ranked: TypeAlias = tuple[int, Row]
 
 
 class Order:
-    """The only place that knows which end of a key is the top of the board."""
+    """The only place that knows which end of a key is the top, and which group is being read."""
 
-    def __init__(self, schema: Schema) -> None:
+    def __init__(self, schema: Schema, group: bytes | None = None, with_data: bool = False) -> None:
         self.schema = schema
+        self._within = () if group is None else ("IN", group)
+        self._extras = ("WITHDATA", "WITHGROUPS") if with_data else ()
+        # For rows that only show the way.
+        self.without_data: Order = Order(schema, group) if with_data else self
         self._from_top = schema.storage is not Storage.LOWEST_FIRST
         self._direction = ("REV",) if self._from_top else ()
         self.if_better = "GT" if self._from_top else "LT"
 
     def ranking(self, ties: Ties) -> Command:
-        return (*self._direction, "TIES", ties)
+        return (*self._direction, "TIES", ties, *self._within)
+
+    def size(self, key: bytes) -> Command:
+        return self.count(key, "-inf", "+inf") if self._within else ("EXZCARD", key)
+
+    def count(self, key: bytes, low: str, high: str) -> Command:
+        return ("EXZCOUNT", key, low, high, *self._within)
 
     def read_rows(self, key: bytes, offset: int, count: int, ties: Ties = "ordinal") -> Command:
-        return ("EXZPAGE", key, offset, count, *self.ranking(ties))
+        return ("EXZPAGE", key, offset, count, *self.ranking(ties), *self._extras)
 
     def read_after(
         self, key: bytes, row: Row | None, count: int, ties: Ties = "ordinal"
@@ -54,16 +64,24 @@ class Order:
         start = () if row is None else ("AFTER", *self._pair(row))
         return (*self.read_rows(key, 0, count, ties), *start)
 
+    def read_before(self, key: bytes, row: Row, count: int, ties: Ties = "ordinal") -> Command:
+        return (*self.read_rows(key, 0, count, ties), "BEFORE", *self._pair(row))
+
+    def read_around(
+        self, key: bytes, member: bytes, before: int, after: int, ties: Ties
+    ) -> Command:
+        return ("EXZAROUND", key, member, before, after, *self.ranking(ties), *self._extras)
+
     def read_among(self, key: bytes, members: Sequence[bytes], ties: Ties) -> Command:
-        return ("EXZAMONG", key, len(members), *members, *self.ranking(ties))
+        return ("EXZAMONG", key, len(members), *members, *self.ranking(ties), *self._extras)
 
     def count_ahead(self, key: bytes, row: Row) -> Command:
         """Counts the rows before this one. The reply is nil for an empty shard."""
         name = "EXZREVRANKBYSCORE" if self._from_top else "EXZRANKBYSCORE"
-        return (name, key, self.schema.format(row.score), "MEMBER", row.member)
+        return (name, key, self.schema.format(row.score), "MEMBER", row.member, *self._within)
 
     def count_better(self, key: bytes, row: Row) -> Command:
-        return ("EXZCOUNT", key, *self.between(Bound(row.score, included=False), None))
+        return self.count(key, *self.between(Bound(row.score, included=False), None))
 
     def positions(self, key: bytes, rows: Sequence[Row], ties: Ties) -> Command:
         """`count_ahead` for many rows, or `count_better` with shared ties."""

@@ -46,12 +46,12 @@ def rows_at(order: Order, keys: Sequence[bytes], position: int, count: int) -> P
         replies = yield [order.read_rows(key, 0, position + count) for key in keys]
         return order.merge(replies)[position : position + count]
 
-    sizes = yield [("EXZCARD", key) for key in keys]
+    sizes = yield list(map(order.size, keys))
     if position >= sum(sizes):
         return []
     windows = [_Window(key, 0, size) for key, size in zip(keys, sizes, strict=True)]
     while min(_margins(windows, position)) > slack:
-        yield from _narrow(order, windows, position)
+        yield from _narrow(order.without_data, windows, position)
 
     after_lows, before_highs = _margins(windows, position)
     starts = [max(window.low, window.high - before_highs) for window in windows]

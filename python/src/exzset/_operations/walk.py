@@ -40,7 +40,7 @@ class Walk:
         if self._finished:
             return None
         if self._allowance is None:
-            sizes = yield [("EXZCARD", cursor.key) for cursor in self._cursors]
+            sizes = yield [self._order.size(cursor.key) for cursor in self._cursors]
             # Without a limit, writers that keep adding rows further down would never let it end.
             self._allowance = 2 * sum(sizes) + self._batch_size
         low = [c for c in self._cursors if not c.exhausted and len(c.waiting) < self._batch_size]

@@ -8,7 +8,7 @@ from .._errors import BoardMissingError
 from .._layouts import CreatedLayout, Definition, Expiry
 from .._layouts.expiry import has_passed
 from .._model import to_text
-from .._plan import Plan, Round, T
+from .._plan import Fresh, Plan, Round, T
 from .register import Register
 
 
@@ -60,11 +60,18 @@ class SeasonLayout(CreatedLayout):
         yield from self._register.check()
         return (yield from super().delete())
 
-    def _make_season(self) -> Plan[None]:
-        expiry = self._expiry()
+    def require_alive(self, key: bytes) -> Plan[None]:
+        if (yield Fresh([("EXISTS", key)])) == [0]:
+            yield from self._require_time_left(self._expiry())
+
+    def _require_time_left(self, expiry: Expiry | None) -> Plan[None]:
         keys = [self._register.key, self.marker or self.name, *self.keys]
         if (yield from has_passed(expiry, keys)):
             raise BoardMissingError(f"the season {to_text(self.name)!r} has expired")
+
+    def _make_season(self) -> Plan[None]:
+        expiry = self._expiry()
+        yield from self._require_time_left(expiry)
         yield from self._register.claim(expiry)
         yield from self.create(expiry)
         self._found = True
