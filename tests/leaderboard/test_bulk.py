@@ -120,3 +120,8 @@ def test_find_opens_every_kind_by_its_name(open_board, shards):
     assert (plain.plain, found.plain, found.keys) == (True, False, created.keys)
     with pytest.raises(BoardMissingError):
         open_board.find("nothing")
+
+
+def test_an_entry_that_release_0_2_pickled_loads():
+    pickled = b"cexzset._model\nEntry\n)\x81(I1\nVann\n(dVpoints\nI5\nslb."
+    assert pickle.loads(pickled) == Entry(1, "ann", {"points": 5})

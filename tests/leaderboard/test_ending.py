@@ -156,3 +156,14 @@ def test_nor_does_it_come_back_in_part(settable_cluster, connect, ahead):
     end_on_one_node(board, settable_cluster, ahead)
     assert board.persist() is False
     assert ends(settable_cluster) == {}
+
+
+@pytest.mark.one_protocol
+@pytest.mark.not_under_valgrind
+def test_a_whole_board_is_not_over_whatever_a_clock_says(settable_cluster, connect, ahead):
+    board = connect(settable_cluster).create(shards=16)
+    board.submit_many(EVERYONE)
+    for node in settable_cluster.primaries:
+        for key in node.admin("KEYS", "*"):
+            node.admin("EXPIRE", key, 100)  # As release 0.2 did.
+    assert (board.persist(), board.size()) == (True, len(EVERYONE))

@@ -62,14 +62,14 @@ class Entry:
             fields += f", data={self.data!r}, groups={self.groups!r}"
         return f"{type(self).__qualname__}({fields})"
 
-    def __setstate__(self, state: list[Any]) -> None:
-        # An entry that release 0.2 pickled has only the first three fields.
-        Entry.__init__(self, *state)
-
     @property
     def member_bytes(self) -> bytes:
         """The member as the server holds it, for members that are not text."""
         return to_bytes(self.member, "a member")
+
+
+# An entry that release 0.2 pickled has only three fields. Python 3.10 would override a method.
+Entry.__setstate__ = lambda self, state: Entry.__init__(self, *state)  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True, slots=True)

@@ -85,6 +85,8 @@ def remove_if_ended(marker: bytes, keys: Sequence[bytes], grace: int) -> Plan[Li
     seen = dict(zip(keys, (yield Fresh(("PTTL", key) for key in keys)), strict=True))
     life = yield from _life(marker)
     if life.left != _ABSENT:
+        if _ABSENT not in seen.values():
+            return life  # Whatever a clock says: release 0.2 gave each node a length of time.
         seen[marker], grace = life.left, 0
     elif _LASTING in seen.values():
         return Life(_LASTING, None)
