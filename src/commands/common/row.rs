@@ -9,6 +9,7 @@ use super::order::{FROM_THE_LOWEST, take_order};
 use crate::board::Board;
 use crate::error::Result;
 use crate::host::{Args, Reply};
+use crate::score::Schema;
 use crate::zset::{Direction, Entry, Hash, Ties, ZSet};
 
 /// The data and groups of so many rows are fetched from memory together.
@@ -59,14 +60,17 @@ impl<'a> Rows<'a> {
     pub fn reply_all(&self, reply: &mut Reply, board: &Board, set: &ZSet, positions: Range<usize>) {
         let (direction, ties) = self.order;
         reply.array(positions.len());
-        let details = board.details().filter(|_| self.with_data || self.with_groups);
-        let mut ahead = details.map(|details| {
-            (details, set.entries(direction.ranks(positions.clone(), set.len()), direction))
-        });
+        if !self.with_data && !self.with_groups {
+            let schema = board.schema();
+            return set.rows(positions, direction, ties, |rank, entry| {
+                start(reply, 0, rank, entry, schema)
+            });
+        }
+        let mut ahead = set.entries(direction.ranks(positions.clone(), set.len()), direction);
         let mut done = 0_usize;
         set.rows(positions, direction, ties, |rank, entry| {
-            if let Some((details, names)) = ahead.as_mut().filter(|_| done.is_multiple_of(BATCH)) {
-                let hashes = (0..BATCH).map_while(|_| names.next_member().map(Hash::of));
+            if let Some(details) = board.details().filter(|_| done.is_multiple_of(BATCH)) {
+                let hashes = (0..BATCH).map_while(|_| ahead.next_member().map(Hash::of));
                 details.prefetch(&hashes.collect::<SmallVec<[_; BATCH]>>());
             }
             done += 1;
@@ -76,10 +80,9 @@ impl<'a> Rows<'a> {
 
     #[inline]
     pub fn reply(&self, reply: &mut Reply, board: &Board, rank: usize, entry: Entry) {
-        reply.array(3 + usize::from(self.with_data) + usize::from(self.with_groups));
-        reply.count(rank);
-        reply.entry(entry, board.schema());
-        if self.with_data || self.with_groups {
+        let further = usize::from(self.with_data) + usize::from(self.with_groups);
+        start(reply, further, rank, entry, board.schema());
+        if further > 0 {
             self.reply_details(reply, board, entry.member);
         }
     }
@@ -96,4 +99,12 @@ impl<'a> Rows<'a> {
             groups.into_iter().flatten().for_each(|group| reply.bytes(group));
         }
     }
+}
+
+/// The rank, member and score of a row that has so many further elements.
+#[inline(always)]
+fn start(reply: &mut Reply, further: usize, rank: usize, entry: Entry, schema: Schema) {
+    reply.array(3 + further);
+    reply.count(rank);
+    reply.entry(entry, schema);
 }

@@ -6,6 +6,7 @@
 use std::ffi::{CString, c_long, c_longlong};
 
 use redis_module::raw::RedisModuleCtx;
+use smallvec::SmallVec;
 
 use crate::bytes::Buffer;
 use crate::error::Error;
@@ -21,15 +22,16 @@ pub(super) enum Element {
     Bytes,
 }
 
-impl Element {
-    const ALL: [Self; 6] =
-        [Self::Integer, Self::Array, Self::Map, Self::Nil, Self::NilArray, Self::Bytes];
-}
+/// An element that waits: its number, or for bytes their length.
+#[derive(Clone, Copy)]
+struct Held(Element, i64);
 
 pub(super) struct Output {
     ctx: *mut RedisModuleCtx,
-    /// For each element its kind, its number in eight bytes, and its bytes if it has any.
-    held: Option<Buffer<128>>,
+    holds: bool,
+    held: SmallVec<[Held; 4]>,
+    /// Those of the held elements, one after another.
+    held_bytes: Buffer<64>,
 }
 
 impl Output {
@@ -38,36 +40,43 @@ impl Output {
     /// `ctx` must be the context of a command or its callback, and outlive the result.
     #[inline(always)]
     pub unsafe fn new(ctx: *mut RedisModuleCtx, holds: bool) -> Self {
-        Self { ctx, held: holds.then(Buffer::default) }
+        Self { ctx, holds, held: SmallVec::new(), held_bytes: Buffer::default() }
     }
 
     /// `number` is the value of an integer, or the length of an array or a map.
     #[inline(always)]
     pub fn put(&mut self, element: Element, number: i64) {
-        match &mut self.held {
-            Some(held) => hold(held, element, number, &[]),
-            None => self.send(element, number, &[]),
+        if self.holds {
+            self.held.push(Held(element, number))
+        } else {
+            self.send(element, number, &[])
         }
     }
 
     #[inline(always)]
     pub fn put_bytes(&mut self, bytes: &[u8]) {
-        match &mut self.held {
-            Some(held) => hold(held, Element::Bytes, bytes.len() as i64, bytes),
-            None => self.send(Element::Bytes, 0, bytes),
-        }
+        if self.holds { self.hold_bytes(bytes) } else { self.send(Element::Bytes, 0, bytes) }
+    }
+
+    #[inline(never)]
+    fn hold_bytes(&mut self, bytes: &[u8]) {
+        self.held.push(Held(Element::Bytes, bytes.len() as i64));
+        self.held_bytes.push(bytes);
     }
 
     /// Sends what was held.
     #[inline(always)]
     pub fn finish(&self) {
-        let mut rest = self.held.as_deref().unwrap_or_default();
-        while let Some((&[kind, ref number @ ..], after)) = rest.split_first_chunk::<9>() {
-            let (element, number) = (Element::ALL[usize::from(kind)], i64::from_le_bytes(*number));
-            let bytes;
-            (bytes, rest) =
-                after.split_at(if matches!(element, Element::Bytes) { number as usize } else { 0 });
-            self.send(element, number, bytes);
+        if !self.holds {
+            return;
+        }
+        let mut rest = &self.held_bytes[..];
+        for &Held(element, number) in &self.held {
+            if let Element::Bytes = element {
+                self.send(Element::Bytes, 0, rest.split_off(..number as usize).unwrap_or_default());
+            } else {
+                self.send(element, number, &[]);
+            }
         }
     }
 
@@ -98,12 +107,4 @@ impl Output {
             }
         };
     }
-}
-
-#[inline(never)]
-fn hold(held: &mut Buffer<128>, element: Element, number: i64, bytes: &[u8]) {
-    let mut head = [element as u8; 9];
-    head[1..].copy_from_slice(&number.to_le_bytes());
-    held.push_start_of(head, head.len());
-    held.push(bytes);
 }

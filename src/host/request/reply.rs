@@ -17,10 +17,12 @@ impl Reply {
         Self { output, text: Text::default() }
     }
 
+    #[inline]
     pub fn count(&mut self, count: usize) {
         self.integer(count as i64);
     }
 
+    #[inline]
     pub fn integer(&mut self, integer: i64) {
         self.output.put(Element::Integer, integer);
     }
@@ -39,16 +41,17 @@ impl Reply {
     }
 
     /// Starts an array. Its `len` elements must follow.
+    #[inline]
     pub fn array(&mut self, len: usize) {
         self.output.put(Element::Array, len as i64);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&mut self, bytes: &[u8]) {
         self.output.put_bytes(bytes);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn score(&mut self, score: Packed, schema: Schema) {
         self.output.put_bytes(self.text.set(score, schema, settings::score_format()));
     }
@@ -67,7 +70,7 @@ impl Reply {
     }
 
     /// The member and then the score, as two elements.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, entry: Entry, schema: Schema) {
         self.bytes(entry.member);
         self.score(entry.score, schema);
