@@ -1,7 +1,7 @@
 //! Byte helpers for the hot paths.
 
 use std::cmp::Ordering;
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 /// Stays off the heap while it is short. Its length alone says where the bytes are, and the inline
 /// ones are all initialised, so a write is one check and a store.
@@ -89,48 +89,137 @@ impl<const INLINE: usize> DerefMut for Buffer<INLINE> {
     }
 }
 
-/// Some bytes, and all that may be read after them. That lets a few be copied as a whole chunk,
-/// which takes two instructions and no branch on the length.
+/// Some bytes, and what may be read before them. That lets a few be copied as a whole chunk, which
+/// takes two instructions and no branch on the length. Its bounds are checked when it is read.
 #[derive(Clone, Copy)]
 pub struct Piece<'a> {
-    pub onward: &'a [u8],
+    whole: &'a [u8],
+    end: usize,
     pub len: usize,
 }
 
 impl<'a> Piece<'a> {
     pub const CHUNK: usize = 16;
 
-    /// Bytes after which nothing may be read.
+    /// Bytes before which nothing may be read.
     #[inline(always)]
     pub fn exact(bytes: &'a [u8]) -> Self {
-        Self { onward: bytes, len: bytes.len() }
+        Self::of(bytes, 0..bytes.len())
+    }
+
+    #[inline(always)]
+    pub fn of(whole: &'a [u8], range: Range<usize>) -> Self {
+        Self { whole, end: range.end, len: range.end - range.start }
     }
 
     #[inline(always)]
     pub fn bytes(self) -> &'a [u8] {
-        &self.onward[..self.len]
+        &self.whole[self.end - self.len..self.end]
     }
 
-    /// Without its first `count` bytes.
     #[inline(always)]
-    pub fn skip(self, count: usize) -> Self {
-        Self { onward: &self.onward[count..], len: self.len - count }
+    pub fn last(self, len: usize) -> Self {
+        Self { len, ..self }
     }
 
-    /// A chunk that starts with all of the piece, if there is one.
     #[inline(always)]
-    pub fn chunk(self) -> Option<&'a [u8; Piece::CHUNK]> {
-        self.onward.first_chunk().filter(|_| self.len <= Self::CHUNK)
+    pub fn without_first(self, count: usize) -> Self {
+        self.last(self.len - count)
     }
 
-    /// Copies it to `at` and returns where it ends. It may overwrite a chunk's length from `at`.
     #[inline(always)]
-    pub fn write_at(self, target: &mut [u8], at: usize) -> usize {
-        match self.chunk() {
-            Some(chunk) => target[at..at + Self::CHUNK].copy_from_slice(chunk),
-            None => target[at..at + self.len].copy_from_slice(self.bytes()),
+    pub fn without_last(self, count: usize) -> Self {
+        Self { end: self.end - count, len: self.len - count, ..self }
+    }
+
+    /// `==`, for pieces that mostly differ in their last byte.
+    #[inline(always)]
+    pub fn equals(self, other: Self) -> bool {
+        self.len == other.len
+            && (self.len == 0 || self.chunk::<1>() == other.chunk())
+            && equal(self.bytes(), other.bytes())
+    }
+
+    /// The `N` bytes that end with it, if they may be read.
+    #[inline(always)]
+    pub fn chunk<const N: usize>(self) -> Option<[u8; N]> {
+        self.whole.get(..self.end)?.last_chunk().copied()
+    }
+
+    /// The `N` bytes that end with it, with zeros for those that may not be read.
+    #[inline(always)]
+    pub fn padded<const N: usize>(self) -> [u8; N] {
+        #[cold]
+        #[inline(never)]
+        fn pad(whole: &[u8], end: usize) -> u128 {
+            // Through integers, since bytes that are stored in parts are slow to load together.
+            let word = |at| u128::from(leading_word(whole[..end].get(at..).unwrap_or(&[])));
+            (word(0) << 64 | word(8)).unbounded_shr(128 - 8 * end as u32)
         }
-        at + self.len
+        let padded = || *pad(self.whole, self.end).to_be_bytes().last_chunk().expect("N is small");
+        self.chunk().unwrap_or_else(padded)
+    }
+}
+
+/// Fills some room from its end, a piece at a time. Each may spoil a chunk of the room before it.
+pub struct Backwards<'a>(pub &'a mut [u8]);
+
+impl<'a> Backwards<'a> {
+    /// `None` if there is no room.
+    #[inline(always)]
+    pub fn put(&mut self, piece: Piece) -> Option<()> {
+        #[cold]
+        #[inline(never)]
+        fn put_exactly(room: &mut [u8], whole: &[u8], end: usize, len: usize) -> Option<()> {
+            let start = room.len().checked_sub(len)?;
+            copy(&mut room[start..], &whole[end - len..end]);
+            Some(())
+        }
+        if piece.len <= Piece::CHUNK
+            && let Some(chunk) = piece.chunk::<{ Piece::CHUNK }>()
+        {
+            return self.put_end_of(chunk, piece.len);
+        }
+        put_exactly(self.0, piece.whole, piece.end, piece.len)?;
+        self.advance(piece.len)
+    }
+
+    /// Puts the last `count` of `bytes`.
+    #[inline(always)]
+    pub fn put_end_of<const N: usize>(&mut self, bytes: [u8; N], count: usize) -> Option<()> {
+        *self.0.last_chunk_mut()? = bytes;
+        self.advance(count)
+    }
+
+    /// Moves over bytes that have been filled.
+    #[inline(always)]
+    pub fn advance(&mut self, count: usize) -> Option<()> {
+        let at = self.at().checked_sub(count)?;
+        self.0 = &mut std::mem::take(&mut self.0)[..at];
+        Some(())
+    }
+
+    /// The next `N` bytes, for the caller to fill.
+    #[inline(always)]
+    pub fn reserve<const N: usize>(&mut self) -> Option<&'a mut [u8; N]> {
+        let (room, reserved) = std::mem::take(&mut self.0).split_last_chunk_mut()?;
+        self.0 = room;
+        Some(reserved)
+    }
+
+    /// Where the filled part starts.
+    #[inline(always)]
+    pub fn at(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Takes back what `write` has put if it gives up.
+    #[inline(always)]
+    pub fn attempt<T>(&mut self, write: impl FnOnce(&mut Backwards) -> Option<T>) -> Option<T> {
+        let mut trial = Backwards(self.0);
+        let (outcome, at) = (write(&mut trial)?, trial.at());
+        self.advance(self.at() - at)?;
+        Some(outcome)
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use foldhash::SharedSeed;
 use foldhash::quality::FoldHasher;
 
-use crate::bytes::Buffer;
+use crate::bytes::{Buffer, Piece};
 use crate::score::Packed;
 
 /// A member and its score. Entries compare in the order of the set.
@@ -23,7 +23,24 @@ pub type Bytes = Buffer<96>;
 /// Where an entry that a set keeps in pieces is put together.
 pub struct Scratch {
     pub(super) short: [u8; 96],
-    pub(super) long: Vec<u8>,
+    long: Vec<u8>,
+}
+
+impl Scratch {
+    /// Room to put `len` bytes backwards.
+    #[inline(always)]
+    pub(super) fn room(&mut self, len: usize) -> &mut [u8] {
+        let len = len + Piece::CHUNK;
+        if len <= self.short.len() { &mut self.short } else { lengthen(&mut self.long, len) }
+    }
+}
+
+#[inline(never)]
+fn lengthen(bytes: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    if bytes.len() < len {
+        *bytes = vec![0; len];
+    }
+    bytes
 }
 
 impl Default for Scratch {

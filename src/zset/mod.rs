@@ -7,12 +7,14 @@
 //! | `set` | the face: [`ZSet`], which is small or large |
 //! | `large` | a skiplist of blocks, with a member index |
 //! | `block` | a sorted run of entries in one allocation, and the whole of a small set |
+//! | `name` | names packed by a template |
 //! | `entry`, `memory` | shared words; allocation and prefetching |
 
 mod block;
 mod entry;
 mod large;
 mod memory;
+mod name;
 mod set;
 #[cfg(test)]
 mod tests;

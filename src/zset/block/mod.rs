@@ -1,34 +1,41 @@
 //! A sorted run of entries in one allocation. It is the whole of a small set, and the unit of the
 //! skiplist's bottom lane.
 //!
-//! A block stores once what its scores, and what its names, start with. Its limits count entries
-//! at their full size, so they fit however a block is rebuilt.
+//! A block stores once what its scores start with, and a template of its names. Its limits count
+//! entries at their full size, so they fit however a block is rebuilt.
 //!
-//! `layout` says where the bytes are, `view` and `record` read, `run` holds entries that are to become a
-//! block, and this file writes.
+//! `layout` and `slots` say where the bytes are, `view` and `record` read, `search` and `tags` find,
+//! `build` makes a block from a `run` of entries, and this file writes.
 
+mod build;
 mod layout;
 mod record;
 mod run;
+mod search;
+mod slots;
+mod tags;
 mod view;
 
 use std::ops::Range;
 
+use build::{build, could_be_smaller};
 pub use layout::SPARE;
-use layout::{HEADER, Header, LONG_LEN, Rest, SLOT, Slot};
+use layout::{HEADER, Header};
 pub use record::Record;
 pub use run::Run;
-pub use view::View;
+use slots::{Made, Narrow, Wide};
+pub use view::{Records, View};
 
-use super::entry::{Entry, Scratch};
+use super::entry::{NewRecord, Scratch};
 use super::memory::prefetch::Extent;
 use super::memory::{Relocator, clone_with_capacity, settle_allocator, size_class};
-use crate::bytes::{Piece, copy, equal, shared_len};
+use super::name::{Fit, Template};
+use crate::bytes::{Backwards, Piece, copy};
 
 /// Past this, fetching a whole block costs more than the misses that it saves.
 const PREFETCH_BYTES: usize = 3072;
-/// A neighbour that has this much more in common with a name than the stem has shows a poor stem.
-const BETTER_STEM: usize = 3;
+/// A leaf with more records has its template reviewed only when it splits.
+const YOUNG: usize = 16;
 /// So few bytes are not worth moving a block for.
 const SLACK: usize = 32;
 
@@ -45,74 +52,82 @@ impl Room {
     }
 }
 
+/// What a block is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// The whole of a small set, in as few bytes as can be.
+    Set,
+    /// A leaf, which is quick to search and to grow.
+    Leaf,
+}
+
+impl Role {
+    /// Unless a record is too long for it.
+    fn slot_size(self) -> usize {
+        if self == Self::Set { Narrow::SIZE } else { Wide::SIZE }
+    }
+
+    /// Moving a leaf costs cache misses, so a short one skips a size class now and then.
+    fn capacity_for(self, bytes: usize) -> usize {
+        size_class(bytes + if self == Self::Leaf { (bytes / 8).min(64) } else { 0 })
+    }
+}
+
 pub struct Block(Vec<u8>);
 
 impl Block {
-    pub fn empty() -> Self {
-        Self::from_run(&Run::default(), 0..0)
-    }
-
-    /// The entries in `range` must ascend.
-    pub fn from_run(run: &Run, range: Range<usize>) -> Self {
-        let (prefix, stem) = (run.score_prefix(range.clone()), run.stem(range.clone()));
-        let header = Header {
-            len: range.len(),
-            prefix_len: prefix.len(),
-            stem_len: stem.len(),
-            entry_bytes: run.bytes_in(range.clone()),
-        };
-        let records_start = header.records_start();
-        let most = records_start + header.entry_bytes + header.len * LONG_LEN + Piece::CHUNK;
-        let mut bytes = vec![0; size_class(most)];
-        header.write(&mut bytes);
-        bytes[HEADER..][..prefix.len()].copy_from_slice(prefix);
-        bytes[HEADER + prefix.len()..][..stem.len()].copy_from_slice(stem);
-        let (slots, records) = bytes[header.slots_start()..].split_at_mut(header.len * SLOT);
-        let (mut end, mut previous) = (0, None);
-        for (slot, (score, name, tag)) in slots.as_chunks_mut().0.iter_mut().zip(run.pieces(range))
-        {
-            let score = score.skip(prefix.len());
-            let rest = Rest::new(score, name, shared_len(stem, name.bytes()), stem.len());
-            let is_new =
-                previous.replace(score.bytes()).is_none_or(|old| !equal(old, score.bytes()));
-            *slot = rest.slot(end, tag).with_new_score(is_new).bytes();
-            rest.write(
-                #[inline(always)]
-                |piece| end = piece.write_at(records, end),
-            );
-        }
-        bytes.truncate(records_start + end);
-        bytes.shrink_to(size_class(bytes.len()));
+    pub fn empty(role: Role) -> Self {
+        let (nothing, mut bytes) = (Piece::exact(&[]), vec![0; HEADER]);
+        let template = Template { stem: nothing, tail: nothing, usual: Fit::default() };
+        Header::new(nothing, template, role.slot_size()).write(&mut bytes);
         Self(bytes)
     }
 
-    /// A copy of some of the entries, at least one.
-    pub fn part(&self, range: Range<usize>) -> Self {
-        let (old, view) = (Header::read(&self.0), self.view());
-        let entry_bytes = view.records(range.clone()).map(Record::size).sum();
-        let header = Header { len: range.len(), entry_bytes, ..old };
-        let records = view.start(range.start)..view.start(range.end);
-        let stem_is_a_loss = old.stem_len + records.len() > entry_bytes + SLACK;
-        if stem_is_a_loss || view.could_share_more(range.start, range.end - 1) {
-            return Self::from_run(&Run::of(view, range.clone()), 0..range.len());
-        }
-        let mut bytes = Vec::with_capacity(roomy(header.records_start() + records.len()));
-        bytes.extend_from_slice(&self.0[..old.slots_start()]);
-        bytes.extend_from_slice(&self.0[old.slots_start()..][range.start * SLOT..range.end * SLOT]);
-        bytes.extend_from_slice(&self.0[old.records_start()..][records.clone()]);
-        header.write(&mut bytes);
-        let mut part = Self(bytes);
-        let slots = part.slots_mut(header);
-        move_records(slots, (records.start as u32).wrapping_neg());
-        slots[0] = Slot::read(&slots[0]).with_new_score(true).bytes();
-        part
+    /// The entries in `range` must ascend. Their names are likely to resemble those of `like`.
+    pub fn from_run(run: &Run, range: Range<usize>, role: Role, like: Option<&Self>) -> Self {
+        Self(build(run, range, role.slot_size(), like.map(Self::view)))
     }
 
-    /// All entries of ascending blocks.
-    pub fn from_views<'a>(views: impl IntoIterator<Item = View<'a>>) -> Self {
-        let mut run = Run::default();
-        views.into_iter().for_each(|view| run.extend(view, 0..view.len()));
-        Self::from_run(&run, 0..run.len())
+    /// All entries of ascending leaves.
+    pub fn from_leaves<'a>(leaves: impl IntoIterator<Item = &'a Self>, role: Role) -> Self {
+        let (mut run, mut like) = (Run::default(), None);
+        for leaf in leaves {
+            run.extend(like.insert(leaf).view(), 0..leaf.len());
+        }
+        Self::from_run(&run, 0..run.len(), role, like)
+    }
+
+    /// A leaf as two, each with entries.
+    pub fn split(&self, at: usize) -> [Self; 2] {
+        let bytes = self.view().entry_bytes(0..at);
+        [self.part(0..at, bytes), self.part(at..self.len(), self.entry_bytes() - bytes)]
+    }
+
+    /// A leaf of several entries, with the prefix, the template and the size that suit it.
+    pub fn tidied(&self) -> Self {
+        self.part(0..self.len(), self.entry_bytes())
+    }
+
+    fn part(&self, range: Range<usize>, entry_bytes: usize) -> Self {
+        let (old, view) = (Header::read(&self.0), self.view_as(Role::Leaf));
+        let header = Header { len: range.len(), entry_bytes, ..old };
+        let records = view.start(range.start)..view.start(range.end);
+        let stem_is_a_loss = old.stem_len() + records.len() > entry_bytes + SLACK;
+        if stem_is_a_loss || could_be_smaller(view, range.clone()) {
+            return Self::from_run(&Run::of(view, range.clone()), 0..range.len(), Role::Leaf, None);
+        }
+        let size = header.records_start() + records.len();
+        let mut bytes = Vec::with_capacity(Role::Leaf.capacity_for(size));
+        let (shared, slots) = self.0.split_at(old.slots_start);
+        bytes.extend_from_slice(shared);
+        bytes.extend_from_slice(&slots[range.start * Wide::SIZE..range.end * Wide::SIZE]);
+        bytes.extend_from_slice(&self.0[records.clone()]);
+        header.write_counts(&mut bytes);
+        let mut part = Self(bytes);
+        let slots = part.slots_mut(header);
+        Wide::move_all(slots, old.records_start().wrapping_sub(records.start) as u32);
+        slots[0] = Wide::read(&slots[0]).with_new_score(true).bytes();
+        part
     }
 
     #[inline]
@@ -128,17 +143,18 @@ impl Block {
 
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        View::new(&self.0)
+        self.view_as(Role::Set)
     }
 
     #[inline(always)]
-    fn slots_mut(&mut self, header: Header) -> &mut [[u8; SLOT]] {
-        self.0[header.slots_start()..header.records_start()].as_chunks_mut().0
+    pub fn view_as(&self, role: Role) -> View<'_> {
+        let is_narrow = role == Role::Set && Header::read(&self.0).slot_size == Narrow::SIZE;
+        View { block: &self.0, is_narrow }
     }
 
-    #[inline]
-    pub fn prefetch(&self) {
-        Extent::new(self.0.as_ptr(), self.0.len().min(PREFETCH_BYTES) as u16).prefetch();
+    #[inline(always)]
+    fn slots_mut<const SIZE: usize>(&mut self, header: Header) -> &mut [[u8; SIZE]] {
+        self.0[header.slots_start..header.records_start()].as_chunks_mut().0
     }
 
     /// What to prefetch. It changes only when the block is reallocated.
@@ -147,103 +163,123 @@ impl Block {
         Extent::new(self.0.as_ptr(), self.0.capacity().min(PREFETCH_BYTES) as u16)
     }
 
-    /// Puts `entry` at `at`, where it must belong. Returns whether its score is new to the block.
-    /// If the block must grow, `fit` turns the bytes that it needs into a capacity.
+    /// Puts an entry at `at`, where it must belong. For a leaf, returns whether its score is new.
     #[inline(always)]
-    pub fn insert(&mut self, at: usize, entry: Entry, tag: u8, fit: fn(usize) -> usize) -> bool {
-        let (mut header, view, score) = (Header::read(&self.0), self.view(), entry.score.bytes());
-        if (at == 0 || at == header.len) && !score.starts_with(view.prefix()) {
-            self.rebuild_with(at, entry, tag);
+    pub fn insert(&mut self, at: usize, new: NewRecord, role: Role) -> bool {
+        let (view, prefix) = (self.view_as(role), layout::prefix(&self.0));
+        let (mut header, is_wide) = (view.header(), !view.is_narrow);
+        if (at == 0 || at == header.len) && !new.joined.starts_with(prefix.bytes()) {
+            self.rebuild_with(at, new, role);
             return true;
         }
-        let score = &score[header.prefix_len..];
-        let ties_before = at > 0 && view.ends_score_with(at - 1, score);
-        let ties_after = at < header.len && view.ends_score_with(at, score);
+        let score = Piece::of(new.joined, prefix.len..new.score_len);
+        let ties_before = is_wide && at > 0 && view.ends_score_with(at - 1, score.bytes());
+        let ties_after = is_wide && at < header.len && view.ends_score_with(at, score.bytes());
         let is_new_score = !ties_before && !ties_after;
-        let shared = shared_len(view.stem(), entry.member);
-        let [score, name] = [score, entry.member].map(Piece::exact);
-        let rest = Rest::new(score, name, shared, header.stem_len);
-        let (start, size, end) = (view.start(at), rest.size(), self.0.len());
-        let new_end = end + SLOT + size;
-        if new_end > self.0.capacity() {
-            if self.wants_other_stem(at, entry.member, shared) {
-                self.rebuild_with(at, entry, tag);
-                return is_new_score;
-            }
-            self.0.reserve_exact(fit(new_end) - end);
+
+        let mut scratch = Scratch::default();
+        let room = scratch.room(new.joined.len() + Made::GROWTH);
+        let name = Piece::exact(new.joined).without_first(new.score_len);
+        let template = layout::template(&self.0);
+        let made = Made::put(score.len, name, new.hash.tag(), &template, &mut Backwards(room));
+        let (start, end) = (view.start(at), self.0.len());
+        let new_end = end + header.slot_size + made.size;
+        let must_grow = new_end > self.0.capacity();
+        if (!is_wide && made.narrow().is_none()) || (must_grow && self.wants_rebuild(new_end, role))
+        {
+            self.rebuild_with(at, new, role);
+            return is_new_score;
+        }
+        if must_grow {
+            self.0.reserve_exact(role.capacity_for(new_end) - end);
         }
 
         let (slot_at, record_at) =
-            (header.slots_start() + at * SLOT, header.records_start() + start);
+            (header.slots_start + at * header.slot_size, start + header.slot_size);
+        let wide = made.wide(start - header.records_start()).with_new_score(!ties_before);
         self.0.resize(new_end, 0);
         let bytes = &mut self.0[..];
-        bytes.copy_within(record_at..end, record_at + SLOT + size);
-        bytes.copy_within(slot_at..record_at, slot_at + SLOT);
-        let mut end = record_at + SLOT;
-        rest.write(
-            #[inline(always)]
-            |piece| {
-                copy(&mut bytes[end..][..piece.len], piece.bytes());
-                end += piece.len;
-            },
-        );
+        bytes.copy_within(start..end, record_at + made.size);
+        bytes.copy_within(slot_at..start, slot_at + header.slot_size);
+        let (own_score, rest) = bytes[record_at..][..made.size].split_at_mut(score.len);
+        copy(own_score, score.bytes());
+        copy(rest, &room[room.len() - rest.len()..]);
         header.len += 1;
-        header.entry_bytes += entry.size();
-        header.write(bytes);
+        header.entry_bytes += new.joined.len();
+        header.write_counts(bytes);
 
-        let slots = &mut self.slots_mut(header)[at..];
-        move_records(&mut slots[1..], size as u32);
-        slots[0] = rest.slot(start, tag).with_new_score(!ties_before).bytes();
-        if ties_after {
-            slots[1] = Slot::read(&slots[1]).with_new_score(false).bytes();
+        if is_wide {
+            let slots = &mut self.slots_mut(header)[at..];
+            Wide::move_all(&mut slots[1..], made.size as u32);
+            slots[0] = wide.bytes();
+            if ties_after {
+                slots[1] = Wide::read(&slots[1]).with_new_score(false).bytes();
+            }
+        } else if let Some(slot) = made.narrow() {
+            self.slots_mut(header)[at] = slot.bytes();
         }
         is_new_score
     }
 
-    /// Asked only when the block must move anyway, so that a rebuild adds little.
-    fn wants_other_stem(&self, at: usize, name: &[u8], shared_with_stem: usize) -> bool {
-        let (view, mut scratch) = (self.view(), Scratch::default());
-        view.len() > 0
-            && shared_len(view.record(at.saturating_sub(1)).name(&mut scratch), name)
-                >= shared_with_stem + BETTER_STEM
+    /// Asked when the block must grow, and looked into each time that it doubles.
+    fn wants_rebuild(&self, new_end: usize, role: Role) -> bool {
+        let doubles = new_end.next_power_of_two() > self.0.capacity().next_power_of_two();
+        doubles
+            && self.len() > 1
+            && (role == Role::Set || self.len() < YOUNG)
+            && could_be_smaller(self.view(), 0..self.len())
     }
 
     #[inline(never)]
-    fn rebuild_with(&mut self, at: usize, entry: Entry, tag: u8) {
-        let mut run = Run::of(self.view(), 0..at);
-        run.push(entry, tag);
+    fn rebuild_with(&mut self, at: usize, new: NewRecord, role: Role) {
+        let mut run = Run::for_entries(self.len() + 1, self.entry_bytes() + new.joined.len());
+        run.extend(self.view(), 0..at);
+        run.push(new.entry(), new.hash.tag());
         run.extend(self.view(), at..self.len());
-        *self = Self::from_run(&run, 0..run.len());
+        self.rebuild_from(run, role);
     }
 
-    /// Removes the records in `range`. Returns how many scores left the block with them.
+    fn rebuild_from(&mut self, mut run: Run, role: Role) {
+        if self.view().is_narrow {
+            run.retag();
+        }
+        *self = Self::from_run(&run, 0..run.len(), role, None);
+    }
+
+    /// Removes the records in `range`. For a leaf, returns how many scores left it with them.
     #[inline(always)]
-    pub fn remove(&mut self, range: Range<usize>) -> usize {
-        let (mut header, view, count) = (Header::read(&self.0), self.view(), range.len());
-        let start = view.start(range.start);
-        let size = view.start(range.end) - start;
-        let mut lost_scores = view.new_scores(range.clone());
-        for at in range.clone() {
-            header.entry_bytes = header.entry_bytes.saturating_sub(view.record(at).size());
+    pub fn remove(&mut self, range: Range<usize>, role: Role) -> usize {
+        let (view, count) = (self.view_as(role), range.len());
+        let mut header = view.header();
+        let mut records = view.records(range.clone());
+        let (start, size) = (records.bytes.start, records.bytes.len());
+        let lost_bytes = match records.next() {
+            Some(only) if count == 1 => only.size(),
+            _ => view.entry_bytes(range.clone()),
+        };
+        header.entry_bytes = header.entry_bytes.saturating_sub(lost_bytes);
+
+        let mut lost_scores = 0;
+        if !view.is_narrow {
+            lost_scores = view.new_scores(range.clone());
+            let later = &mut self.slots_mut(header)[range.end..];
+            Wide::move_all(later, (size as u32).wrapping_neg());
+            if let Some(next) = later.first_mut()
+                && lost_scores > 0
+                && !Wide::read(next).is_new_score()
+            {
+                *next = Wide::read(next).with_new_score(true).bytes();
+                lost_scores -= 1;
+            }
         }
 
-        let later = &mut self.slots_mut(header)[range.end..];
-        move_records(later, (size as u32).wrapping_neg());
-        if let Some(next) = later.first_mut()
-            && lost_scores > 0
-            && !Slot::read(next).is_new_score()
-        {
-            *next = Slot::read(next).with_new_score(true).bytes();
-            lost_scores -= 1;
-        }
-
-        let (slot_at, record_at) =
-            (header.slots_start() + range.start * SLOT, header.records_start() + start);
-        self.0.copy_within(slot_at + count * SLOT..record_at, slot_at);
-        self.0.copy_within(record_at + size.., record_at - count * SLOT);
-        self.0.truncate(self.0.len() - count * SLOT - size);
+        let slot_at = header.slots_start + range.start * header.slot_size;
+        let slot_bytes = count * header.slot_size;
+        self.0.copy_within(slot_at + slot_bytes..start, slot_at);
+        self.0.copy_within(start + size.., start - slot_bytes);
+        self.0.truncate(self.0.len() - slot_bytes - size);
         header.len -= count;
-        header.write(&mut self.0);
+        header.write_counts(&mut self.0);
         lost_scores
     }
 
@@ -260,12 +296,12 @@ impl Block {
     #[inline]
     fn has_outlived_its_stem(&self) -> bool {
         let header = Header::read(&self.0);
-        header.stem_len > header.entry_bytes + SLACK
+        header.stem_len() > header.entry_bytes + SLACK
     }
 
-    pub fn shrink(&mut self) {
+    pub fn shrink(&mut self, role: Role) {
         if self.has_outlived_its_stem() {
-            *self = Self::from_views([self.view()]);
+            self.rebuild_from(Run::of(self.view(), 0..self.len()), role);
         }
         self.0.shrink_to(size_class(self.0.len()));
         settle_allocator();
@@ -306,18 +342,5 @@ impl Block {
 impl Clone for Block {
     fn clone(&self) -> Self {
         Self(clone_with_capacity(&self.0))
-    }
-}
-
-/// The capacity for a leaf that is growing. Moving one costs cache misses, so a short one skips a
-/// size class now and then.
-pub fn roomy(bytes: usize) -> usize {
-    size_class(bytes + (bytes / 8).min(64))
-}
-
-#[inline(always)]
-fn move_records(slots: &mut [[u8; SLOT]], distance: u32) {
-    for slot in slots {
-        *slot = Slot::read(slot).moved(distance).bytes();
     }
 }

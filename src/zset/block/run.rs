@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::view::View;
-use crate::bytes::{Piece, shared_len};
-use crate::zset::entry::Entry;
+use crate::bytes::{Backwards, Piece};
+use crate::zset::entry::{Direction, Entry, Hash};
 
+#[derive(Clone)]
 struct Mark {
     bytes: Range<usize>,
     score_len: u16,
@@ -16,6 +17,7 @@ struct Mark {
 pub struct Run {
     bytes: Vec<u8>,
     marks: Vec<Mark>,
+    entry_bytes: usize,
 }
 
 impl Run {
@@ -25,17 +27,24 @@ impl Run {
         run
     }
 
+    /// One that need not grow for so many entries of so many bytes.
+    pub(super) fn for_entries(count: usize, bytes: usize) -> Self {
+        let bytes = Vec::with_capacity(bytes + count * Piece::CHUNK);
+        Self { bytes, marks: Vec::with_capacity(count), entry_bytes: 0 }
+    }
+
     pub fn len(&self) -> usize {
         self.marks.len()
     }
 
     pub fn entry_bytes(&self) -> usize {
-        self.bytes.len()
+        self.entry_bytes
     }
 
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.marks.clear();
+        self.entry_bytes = 0;
     }
 
     pub fn reverse(&mut self) {
@@ -45,6 +54,7 @@ impl Run {
     #[inline]
     pub fn push(&mut self, entry: Entry, tag: u8) {
         let (start, score) = (self.bytes.len(), entry.score.bytes());
+        self.entry_bytes += entry.size();
         self.bytes.extend_from_slice(score);
         self.bytes.extend_from_slice(entry.member);
         self.marks.push(Mark {
@@ -55,18 +65,24 @@ impl Run {
     }
 
     pub fn extend(&mut self, view: View, range: Range<usize>) {
-        let mut end = self.bytes.len();
-        self.bytes.resize(end + view.most_entry_bytes(range.clone()) + Piece::CHUNK, 0);
-        let bytes = &mut self.bytes[..];
-        self.marks.extend(range.map(
+        let (first, size) = (self.len(), view.entry_bytes(range.clone()));
+        self.entry_bytes += size;
+        self.bytes.resize(self.bytes.len() + Piece::CHUNK + size, 0);
+        self.marks.resize(first + range.len(), Mark { bytes: 0..0, score_len: 0, tag: 0 });
+        let (bytes, marks) = (&mut self.bytes[..], &mut self.marks[first..]);
+        view.specialized(
             #[inline(always)]
-            |at| {
-                let (record, start) = (view.record(at), end);
-                end = record.write_at(bytes, start);
-                Mark { bytes: start..end, score_len: record.score_len() as u16, tag: record.tag }
+            |view| {
+                let (mut target, mut records) = (Backwards(bytes), view.records(range.clone()));
+                for mark in marks.iter_mut().rev() {
+                    let (record, end) = (records.next_in(Direction::Descending), target.at());
+                    let record = record.expect("each mark has a record");
+                    record.put_whole(&mut target).expect("there is room");
+                    let (score_len, tag) = (record.score_len() as u16, record.spot.tag);
+                    *mark = Mark { bytes: target.at()..end, score_len, tag };
+                }
             },
-        ));
-        self.bytes.truncate(end);
+        );
     }
 
     #[inline(always)]
@@ -75,16 +91,28 @@ impl Run {
         Entry::split(&self.bytes[mark.bytes.clone()], mark.score_len.into())
     }
 
+    #[inline(always)]
+    pub(super) fn name(&self, at: usize) -> Piece<'_> {
+        self.pieces(at..at + 1).next().expect("the range has an entry").1
+    }
+
+    /// Makes whole the tags that came from narrow slots.
+    pub(super) fn retag(&mut self) {
+        for at in 0..self.len() {
+            self.marks[at].tag = Hash::of(self.entry(at).member).tag();
+        }
+    }
+
     /// The score, the name and the tag of each entry in `range`.
     #[inline(always)]
     pub(super) fn pieces(
         &self,
         range: Range<usize>,
-    ) -> impl Iterator<Item = (Piece<'_>, Piece<'_>, u8)> {
+    ) -> impl DoubleEndedIterator<Item = (Piece<'_>, Piece<'_>, u8)> {
         self.marks[range].iter().map(|mark| {
-            let entry = Piece { onward: &self.bytes[mark.bytes.start..], len: mark.bytes.len() };
-            let score_len = mark.score_len.into();
-            (Piece { len: score_len, ..entry }, entry.skip(score_len), mark.tag)
+            let Range { start, end } = mark.bytes;
+            let middle = start + usize::from(mark.score_len);
+            (Piece::of(&self.bytes, start..middle), Piece::of(&self.bytes, middle..end), mark.tag)
         })
     }
 
@@ -96,40 +124,9 @@ impl Run {
 
     /// The size of the entries in `range`.
     pub(super) fn bytes_in(&self, range: Range<usize>) -> usize {
+        if range.len() == self.len() {
+            return self.entry_bytes;
+        }
         self.marks[range].iter().map(|mark| mark.bytes.len()).sum()
-    }
-
-    /// What all scores of a sorted `range` start with. A few entries are not worth a prefix, which
-    /// the next score might break.
-    pub(super) fn score_prefix(&self, range: Range<usize>) -> &[u8] {
-        const FEW: usize = 3;
-        if range.len() <= FEW {
-            return &[];
-        }
-        let [first, last] = [range.start, range.end - 1].map(|at| self.entry(at).score.bytes());
-        &first[..shared_len(first, last)]
-    }
-
-    /// The start of a name that saves the most on a sample of the others.
-    pub(super) fn stem(&self, range: Range<usize>) -> &[u8] {
-        const SAMPLE: usize = 5;
-        let count = range.len().min(SAMPLE);
-        let name = |number: usize| self.entry(range.start + number * range.len() / count).member;
-        let mut shared = [[0; SAMPLE]; SAMPLE];
-        for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            shared[a][b] = shared_len(name(a), name(b));
-            shared[b][a] = shared[a][b];
-        }
-        let (mut most_saved, mut stem) = (0, &[][..]);
-        for (number, lens) in shared[..count].iter().enumerate() {
-            for &len in lens {
-                let saved = len * lens.iter().filter(|&&other| other >= len).count();
-                if saved > most_saved {
-                    // Some names will share one byte more, and the others lose nothing by it.
-                    (most_saved, stem) = (saved, name(number).get(..=len).unwrap_or(name(number)));
-                }
-            }
-        }
-        stem
     }
 }

@@ -1,196 +1,232 @@
-//! Reads and searches a block.
+//! Reads a block.
 
-use std::cmp::Ordering;
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::layout::{HEADER, Header, SLOT, Slot};
+use smallvec::SmallVec;
+
+use super::layout::Header;
 use super::record::Record;
-use crate::bytes::{Piece, compare_start, equal, leading_word, shared_len};
-use crate::zset::entry::{Hash, Member, Scratch};
+use super::slots::{Narrow, Wide};
+use crate::bytes::{Piece, equal};
+use crate::zset::entry::{Direction, Hash, Scratch};
 use crate::zset::memory::prefetch::prefetch_start;
 
-/// The parts of a block, borrowed for reading.
+/// Those of a leaf stay off the heap.
+pub type Hashes = SmallVec<[Hash; 64]>;
+
+/// A block, borrowed for reading.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
-    prefix: Piece<'a>,
-    stem: Piece<'a>,
-    slots: &'a [[u8; SLOT]],
-    records: &'a [u8],
+    pub(super) block: &'a [u8],
+    /// For a leaf the compiler knows it, and leaves out all code for narrow slots.
+    pub(super) is_narrow: bool,
 }
 
 impl<'a> View<'a> {
     #[inline(always)]
-    pub(super) fn new(block: &'a [u8]) -> Self {
-        let header = Header::read(block);
-        let prefix = Piece { onward: &block[HEADER..], len: header.prefix_len };
-        let stem = Piece { onward: &prefix.onward[prefix.len..], len: header.stem_len };
-        let (slots, records) = stem.onward[stem.len..].split_at(header.len * SLOT);
-        Self { prefix, stem, slots: slots.as_chunks().0, records }
+    pub(super) fn header(self) -> Header {
+        let slot_size = if self.is_narrow { Narrow::SIZE } else { Wide::SIZE };
+        Header { slot_size, ..Header::read(self.block) }
     }
 
     #[inline(always)]
-    pub(super) fn prefix(&self) -> &'a [u8] {
-        &self.prefix.onward[..self.prefix.len]
+    pub fn len(self) -> usize {
+        self.header().len
     }
 
     #[inline(always)]
-    pub(super) fn stem(&self) -> &'a [u8] {
-        &self.stem.onward[..self.stem.len]
-    }
-
-    pub fn len(&self) -> usize {
-        self.slots.len()
-    }
-
-    /// Where record `at` starts, or for `len` where the last one ends.
-    #[inline(always)]
-    pub(super) fn start(&self, at: usize) -> usize {
-        self.slots.get(at).map_or(self.records.len(), |slot| Slot::read(slot).start())
+    pub(super) fn slots<const SIZE: usize>(self) -> &'a [[u8; SIZE]] {
+        self.block[self.header().slots_start..self.records_start::<SIZE>()].as_chunks().0
     }
 
     #[inline(always)]
-    pub fn record(&self, at: usize) -> Record<'a> {
-        let slot = Slot::read(&self.slots[at]);
-        let onward = &self.records[slot.start()..];
-        let (score_len, name_len) = slot.lens(onward, self.start(at + 1) - slot.start());
-        let name = Piece { onward: &onward[score_len..], len: name_len };
-        Record {
-            score: [self.prefix, Piece { onward, len: score_len }],
-            name: [Piece { len: slot.shared(self.stem.len), ..self.stem }, name],
-            tag: slot.tag(),
+    pub(super) fn records_start<const SIZE: usize>(self) -> usize {
+        self.header().slots_start + self.len() * SIZE
+    }
+
+    /// The size of the records in `range`, by their narrow slots.
+    #[inline(always)]
+    pub(super) fn narrow_size(self, range: Range<usize>) -> usize {
+        let place = |at| self.header().slots_start + at * Narrow::SIZE;
+        Narrow::total_size(Piece::of(self.block, place(range.start)..place(range.end)))
+    }
+
+    /// Where record `at` starts in the block, or for `len` where the last one ends.
+    #[inline(always)]
+    pub(super) fn start(self, at: usize) -> usize {
+        if at >= self.len() {
+            self.block.len()
+        } else if self.is_narrow {
+            self.records_start::<{ Narrow::SIZE }>() + self.narrow_size(0..at)
+        } else {
+            self.records_start::<{ Wide::SIZE }>() + Wide::read(&self.slots()[at]).start()
         }
     }
 
-    /// Whether the score of record `at` is the prefix and then `rest`.
     #[inline(always)]
-    pub(super) fn ends_score_with(&self, at: usize, rest: &[u8]) -> bool {
-        let slot = Slot::read(&self.slots[at]);
-        // No score is the start of another, and neighbours mostly differ in their last bytes.
-        self.records
-            .get(slot.start()..slot.start() + rest.len())
-            .is_some_and(|own| equal(own, rest))
-    }
-
-    /// Whether two records share more than the block stores once, and so all between them may.
-    pub(super) fn could_share_more(&self, first: usize, last: usize) -> bool {
-        let [first, last] = [first, last].map(|at| self.record(at));
-        let start_alike =
-            |[a, b]: [Piece; 2]| a.bytes().first().is_some_and(|a| b.bytes().first() == Some(a));
-        let [first_name, last_name] = &mut [(); 2].map(|()| Scratch::default());
-        start_alike([first.score[1], last.score[1]])
-            || shared_len(first.name(first_name), last.name(last_name)) > self.stem.len
-    }
-
-    /// No less than the size of the entries in `range`.
-    pub(super) fn most_entry_bytes(&self, range: Range<usize>) -> usize {
-        let stored = self.start(range.end) - self.start(range.start);
-        stored + range.len() * (self.prefix.len + self.stem.len)
-    }
-
-    pub fn records(self, range: Range<usize>) -> impl DoubleEndedIterator<Item = Record<'a>> {
-        range.map(move |at| self.record(at))
-    }
-
-    pub fn hashes(self, range: Range<usize>) -> impl Iterator<Item = Hash> {
-        let mut scratch = Scratch::default();
-        range.map(move |at| Hash::of(self.record(at).name(&mut scratch)))
-    }
-
-    #[inline(always)]
-    pub fn prefetch_record(&self, at: usize) {
-        prefetch_start(&self.records[self.start(at)..]);
-        prefetch_start(&self.records[self.start(at + 1).saturating_sub(1)..]);
-    }
-
-    /// The first position from `start` on whose tag is that of `hash`.
-    #[inline]
-    pub fn next_tagged(&self, mut start: usize, hash: Hash) -> Option<usize> {
-        const GROUP: usize = 16;
-        let is_tagged = |slot: &[u8; SLOT]| Slot::read(slot).tag() == hash.tag();
-        let Some(last_group) = self.len().checked_sub(GROUP) else {
-            return Some(start + self.slots[start..].iter().position(is_tagged)?);
+    pub fn record(self, at: usize) -> Record<'a> {
+        let spot = if self.is_narrow {
+            Narrow::read(&self.slots()[at]).spot(self.start(at))
+        } else {
+            Wide::read(&self.slots()[at]).spot(self.block, self.start(at), self.start(at + 1))
         };
-        while start < self.len() {
-            let first = start.min(last_group);
-            let group: &[_; GROUP] = self.slots[first..].first_chunk()?;
-            // Without an early exit, this compiles to a few vector instructions.
-            let bit = |at: usize| u16::from(is_tagged(&group[at])) << at;
-            let found = (0..GROUP).fold(0, |found, at| found | bit(at)) >> (start - first);
-            if found != 0 {
-                return Some(start + found.trailing_zeros() as usize);
-            }
-            start += GROUP;
-        }
-        None
+        Record { block: self.block, spot }
     }
 
-    /// The positions whose tag is that of `hash`.
-    #[inline]
-    pub fn tagged(self, hash: Hash) -> impl Iterator<Item = usize> {
-        let mut start = 0;
-        std::iter::from_fn(move || self.next_tagged(start, hash).inspect(|at| start = at + 1))
-    }
-
-    #[inline]
-    pub fn find(&self, member: Member) -> Option<usize> {
-        let mut at = self.next_tagged(0, member.hash)?;
-        while !self.record(at).has_name(member.bytes) {
-            at = self.next_tagged(at + 1, member.hash)?;
-        }
-        Some(at)
-    }
-
-    /// How many records sort before `probe`.
-    pub fn count_below(&self, mut probe: &[u8]) -> usize {
-        match compare_start(self.prefix(), &mut probe) {
-            Ordering::Less => return self.len(),
-            Ordering::Greater => return 0,
-            Ordering::Equal => {}
-        }
-        let probe_word = leading_word(probe);
-        let (mut base, mut size) = (0, self.len());
-        while size > 1 {
-            let half = size / 2;
-            let is_below = self.is_below(base + half - 1, probe, probe_word);
-            base = select_unpredictable(is_below, base + half, base);
-            size -= half;
-        }
-        base + usize::from(size == 1 && self.is_below(base, probe, probe_word))
-    }
-
-    /// Whether the first record sorts before `probe`, and the last does not.
-    #[inline]
-    pub fn surrounds(&self, mut probe: &[u8]) -> bool {
-        compare_start(self.prefix(), &mut probe).is_eq() && {
-            let probe_word = leading_word(probe);
-            self.is_below(0, probe, probe_word) && !self.is_below(self.len() - 1, probe, probe_word)
-        }
-    }
-
-    /// `probe` is without the score prefix.
     #[inline(always)]
-    fn is_below(&self, at: usize, probe: &[u8], probe_word: u64) -> bool {
-        let slot = Slot::read(&self.slots[at]);
-        // The word may reach past the score, so only a difference within it counts.
-        if let Some(word) = self.records.get(slot.start()..slot.start() + 8).map(leading_word)
-            && word != probe_word
-            && ((word ^ probe_word).leading_zeros() as usize) < 8 * slot.least_score_len()
-        {
-            return word < probe_word;
+    pub fn records(self, range: Range<usize>) -> Records<'a> {
+        let Header { slots_start, slot_size, .. } = self.header();
+        let start = self.start(range.start);
+        let end = match self.is_narrow && range.end < self.len() {
+            true => start + self.narrow_size(range.clone()),
+            false => self.start(range.end),
+        };
+        Records {
+            view: self,
+            slots: &self.block[slots_start..][range.start * slot_size..range.end * slot_size],
+            records_start: self.header().records_start(),
+            bytes: start..end,
         }
-        self.is_below_in_full(at, probe)
     }
 
+    /// The size of the entries in `range`.
     #[inline(never)]
-    fn is_below_in_full(&self, at: usize, probe: &[u8]) -> bool {
-        self.record(at).compare_rest(probe).is_lt()
+    pub(super) fn entry_bytes(self, range: Range<usize>) -> usize {
+        if range.len() == self.len() && range.len() > 1 {
+            return self.header().entry_bytes;
+        }
+        self.specialized(
+            #[inline(always)]
+            |view| view.records(range.clone()).map(Record::size).sum(),
+        )
+    }
+
+    /// Compiles `read` once for each width of slot.
+    #[inline(always)]
+    pub(super) fn specialized<T>(self, mut read: impl FnMut(Self) -> T) -> T {
+        match self.is_narrow {
+            true => read(Self { is_narrow: true, ..self }),
+            false => read(Self { is_narrow: false, ..self }),
+        }
+    }
+
+    /// Whether the names in `range` have the usual fit, but for one in sixteen at most.
+    pub(super) fn is_mostly_usual(self, range: Range<usize>) -> bool {
+        let usual = match self.is_narrow {
+            true => self.slots()[range.clone()]
+                .iter()
+                .filter(|slot| Narrow::read(slot).is_usual())
+                .count(),
+            false => self.slots()[range.clone()]
+                .iter()
+                .filter(|slot| Wide::read(slot).is_usual())
+                .count(),
+        };
+        16 * usual >= 15 * range.len()
+    }
+
+    /// The hashes of the names in `range` of a leaf.
+    #[inline(never)]
+    pub fn hashes(self, range: Range<usize>) -> Hashes {
+        let (mut hashes, mut scratch) =
+            (Hashes::from_elem(Hash(0), range.len()), Scratch::default());
+        for (hash, record) in
+            hashes.iter_mut().zip(Self { is_narrow: false, ..self }.records(range))
+        {
+            *hash = Hash::of(record.name(&mut scratch));
+        }
+        hashes
+    }
+
+    #[inline(always)]
+    pub fn prefetch_record(self, at: usize) {
+        prefetch_start(&self.block[self.start(at)..]);
+        prefetch_start(&self.block[self.start(at + 1) - 1..]);
     }
 
     /// How many records in `range` have another score than the one before. The first always has.
-    #[inline]
-    pub fn new_scores(&self, range: Range<usize>) -> usize {
-        let is_new = |slot| u32::from(Slot::read(slot).is_new_score());
-        self.slots[range].iter().map(is_new).sum::<u32>() as usize
+    #[inline(always)]
+    pub fn new_scores(self, range: Range<usize>) -> usize {
+        if self.is_narrow {
+            return self.compare_scores(range);
+        }
+        let is_new = |slot| u32::from(Wide::read(slot).is_new_score());
+        self.slots()[range].iter().map(is_new).sum::<u32>() as usize
+    }
+
+    /// Like `new_scores`, without the bit that a narrow slot lacks.
+    #[inline(never)]
+    fn compare_scores(self, range: Range<usize>) -> usize {
+        let records = self.records(range.start.saturating_sub(1)..range.end);
+        let (mut scores, mut last) = (records.map(|record| record.score_rest().bytes()), None);
+        if range.start > 0 {
+            last = scores.next();
+        }
+        scores.filter(|score| last.replace(score).is_none_or(|last| !equal(last, score))).count()
+    }
+}
+
+/// Some records of a block, from either end.
+pub struct Records<'a> {
+    view: View<'a>,
+    /// Those of the records that are still to come.
+    slots: &'a [u8],
+    records_start: usize,
+    /// Where those records are.
+    pub(super) bytes: Range<usize>,
+}
+
+impl<'a> Records<'a> {
+    pub fn view(&self) -> View<'a> {
+        self.view
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn remaining(&self) -> usize {
+        self.slots.len() / if self.view.is_narrow { Narrow::SIZE } else { Wide::SIZE }
+    }
+
+    #[inline(always)]
+    pub fn next_in(&mut self, direction: Direction) -> Option<Record<'a>> {
+        let (Range { start, end }, block) = (self.bytes.clone(), self.view.block);
+        let wide_start = |slot| self.records_start + Wide::read(slot).start();
+        let (slot, narrow);
+        let spot = match (self.view.is_narrow, direction) {
+            (false, Direction::Ascending) => {
+                (slot, self.slots) = self.slots.split_first_chunk()?;
+                self.bytes.start = self.slots.first_chunk().map_or(end, wide_start);
+                Wide::read(slot).spot(block, start, self.bytes.start)
+            }
+            (false, Direction::Descending) => {
+                (self.slots, slot) = self.slots.split_last_chunk()?;
+                self.bytes.end = wide_start(slot);
+                Wide::read(slot).spot(block, self.bytes.end, end)
+            }
+            (true, Direction::Ascending) => {
+                (narrow, self.slots) = self.slots.split_first_chunk()?;
+                self.bytes.start += Narrow::read(narrow).size();
+                Narrow::read(narrow).spot(start)
+            }
+            (true, Direction::Descending) => {
+                (self.slots, narrow) = self.slots.split_last_chunk()?;
+                self.bytes.end -= Narrow::read(narrow).size();
+                Narrow::read(narrow).spot(self.bytes.end)
+            }
+        };
+        Some(Record { block, spot })
+    }
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Record<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Record<'a>> {
+        self.next_in(Direction::Ascending)
     }
 }

@@ -10,7 +10,7 @@ use super::index::Slot;
 use super::parts::Large;
 use super::skiplist::{Place, Route};
 use crate::zset::block::Record;
-use crate::zset::entry::{Hash, Member, NewRecord};
+use crate::zset::entry::{Hash, Member, NewRecord, Scratch};
 use crate::zset::memory::arena::Id;
 use crate::zset::memory::prefetch::Extent;
 
@@ -100,12 +100,13 @@ impl Large {
         likely.iter().for_each(|(_, place)| self.list.prefetch_slots(place.leaf));
         for (number, place) in likely.iter_mut() {
             let view = self.list.view(place.leaf);
-            place.at = view.next_tagged(0, members[*number].hash).unwrap_or(0);
+            place.at = view.tagged(members[*number].hash).next().unwrap_or(0);
             view.prefetch_record(place.at);
         }
+        let mut scratch = Scratch::default();
         for &mut (number, place) in likely {
             let record = self.record(place);
-            if record.has_name(members[number].bytes) {
+            if record.has_name(members[number].bytes, &mut scratch) {
                 found(number, place, record);
             } else if let Some(place) = self.find_after(members[number], |_| {}) {
                 // A tag is short, so the first one that matched was that of another member.
@@ -120,15 +121,24 @@ impl Large {
         places.iter().for_each(|place| self.list.view(place.leaf).prefetch_record(place.at));
     }
 
-    /// Starts to fetch the leaf in which a record belongs, and the one that has its member now.
-    #[inline]
-    pub fn prepare(&self, record: NewRecord) -> Route {
+    /// Starts to fetch the leaf in which a record belongs, and finds its member meanwhile.
+    #[inline(always)]
+    pub fn prepare(&self, record: NewRecord) -> (Route, Option<Place>) {
         let approach = self.list.approach(record.joined);
-        self.index.prefetch(record.hash);
+        let probe = self.index.probe(record.hash);
         let route = self.list.arrive(approach, record.joined);
         self.list.prefetch_leaf(route.leaf);
-        self.index.ids(record.hash).take(1).for_each(|leaf| self.list.prefetch_leaf(leaf));
-        route
+        let (leaf, is_there) = probe.first_id();
+        (route, if is_there { self.find_in(leaf, record.member()) } else { None })
+    }
+
+    /// Like `find`, given the first leaf that the index has for the member.
+    #[inline(never)]
+    fn find_in(&self, leaf: Id, member: Member) -> Option<Place> {
+        self.list.prefetch_leaf(leaf);
+        self.list.prefetch_span(leaf);
+        let place = self.list.view(leaf).find(member).map(|at| Place { leaf, at });
+        place.or_else(|| self.find_fetched(member))
     }
 
     /// Takes the first steps of `prepare` for up to [`WRITE_BATCH`] records.
@@ -184,7 +194,7 @@ impl Large {
             batch.iter().for_each(|slot| self.list.prefetch_slots(slot.id()));
             for slot in batch {
                 let view = self.list.view(slot.id());
-                view.next_tagged(0, slot.hash()).inspect(|&at| view.prefetch_record(at));
+                view.tagged(slot.hash()).next().inspect(|&at| view.prefetch_record(at));
             }
             places.extend(self.places_of(batch));
         }

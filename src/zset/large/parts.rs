@@ -1,8 +1,9 @@
 //! The parts of a large set, and their memory.
 
 use super::index::Index;
-use super::skiplist::Skiplist;
+use super::skiplist::{Place, Skiplist};
 use crate::zset::block::SPARE;
+use crate::zset::entry::Hash;
 use crate::zset::memory::{Relocator, size_class};
 
 #[derive(Clone)]
@@ -12,6 +13,8 @@ pub struct Large {
     pub(super) spare: [u8; SPARE],
     pub list: Skiplist,
     pub(super) index: Index,
+    /// After a pop, the place and the hash of the member that is next. Any other write drops it.
+    pub(super) next_pop: Option<(Place, Hash)>,
 }
 
 impl Large {

@@ -6,8 +6,8 @@ use super::index::{Index, Slot};
 use super::lookup::Purpose;
 use super::parts::Large;
 use super::skiplist::{Place, Route, Skiplist};
-use crate::zset::block::{Block, Room, SPARE};
-use crate::zset::entry::{Hash, Member, NewRecord};
+use crate::zset::block::{Block, Role, Room, SPARE};
+use crate::zset::entry::{Direction, Hash, Member, NewRecord};
 use crate::zset::memory::arena::Id;
 
 impl Large {
@@ -23,7 +23,8 @@ impl Large {
             block
         }));
         Slot::sort_all(&mut slots);
-        let set = Self { spare: [0; SPARE], list, index: Index::from_sorted(&slots, last_leaf) };
+        let index = Index::from_sorted(&slots, last_leaf);
+        let set = Self { spare: [0; SPARE], list, index, next_pop: None };
         let mut collisions =
             slots.chunk_by(|a, b| a.hash() == b.hash()).filter(|run| run.len() > 1);
         let has_duplicate = collisions.any(|run| {
@@ -37,6 +38,7 @@ impl Large {
 
     pub fn add(&mut self, record: NewRecord, route: Route) {
         let hash = record.hash;
+        self.next_pop = None;
         // The slot goes in while the leaf is on its way. Only a split makes it wrong.
         self.index.insert(hash, route.leaf);
         let leaf = self.list.insert(record, route, &mut self.index);
@@ -48,6 +50,7 @@ impl Large {
     /// Replaces the record at `old`, which has the same member.
     pub fn replace(&mut self, old: Place, record: NewRecord, route: Route) {
         let hash = record.hash;
+        self.next_pop = None;
         let leaf = if self.list.len() == 1 {
             self.list.replace_only(record)
         } else {
@@ -82,52 +85,58 @@ impl Large {
     /// The usual removal, compiled for just one record. It leaves the record's slot to the caller.
     #[inline(never)]
     fn remove_record(&mut self, place: Place) {
+        self.next_pop = None;
         self.list.remove(place, 1, &mut self.index);
     }
 
     /// Removes some ranks, but not all, a leaf at a time.
-    pub fn remove_ranks(&mut self, mut ranks: Range<usize>) {
+    #[inline]
+    pub fn remove_ranks(&mut self, ranks: Range<usize>) {
+        match ranks.start {
+            _ if ranks.len() != 1 => self.remove_many(ranks),
+            0 => self.pop(Direction::Ascending),
+            _ if ranks.end == self.list.len() => self.pop(Direction::Descending),
+            _ => self.remove_many(ranks),
+        }
+    }
+
+    fn remove_many(&mut self, mut ranks: Range<usize>) {
+        self.next_pop = None;
         while !ranks.is_empty() {
             let place = self.list.locate(ranks.start);
-            if ranks.len() > 1 {
-                self.list.prefetch_leaf(place.leaf);
-                self.list.prefetch_span(place.leaf);
-            }
+            self.list.prefetch_leaf(place.leaf);
+            self.list.prefetch_span(place.leaf);
             let view = self.list.view(place.leaf);
             let count = ranks.len().min(view.len() - place.at);
-            if count == 1 {
-                self.prefetch_next_pop(ranks.start, place.leaf);
-                self.index.remove(view.record(place.at).hash(), place.leaf);
-                self.remove_record(place);
-            } else {
-                if let Some(next) = self.list.next(place.leaf).filter(|_| count < ranks.len()) {
-                    self.list.prefetch_leaf(next);
-                }
-                self.index.remove_all(view.hashes(place.at..place.at + count), place.leaf);
-                self.list.remove(place, count, &mut self.index);
+            if let Some(next) = self.list.next(place.leaf).filter(|_| count < ranks.len()) {
+                self.list.prefetch_leaf(next);
             }
+            self.index.remove_all(&view.hashes(place.at..place.at + count), place.leaf);
+            self.list.remove(place, count, &mut self.index);
             ranks.end -= count;
         }
     }
 
-    /// A removal at an end of the set is likely to be followed by more. As the leaf runs out, this
-    /// fetches the one behind it, and then all of that one's slots together.
-    fn prefetch_next_pop(&self, rank: usize, leaf: Id) {
-        let len = self.list.block(leaf).len();
-        let behind = match rank {
-            _ if len > 2 => None,
-            0 => self.list.next(leaf),
-            _ if rank + 1 == self.list.len() => self.list.previous(leaf),
-            _ => None,
-        };
-        match behind.map(|behind| self.list.block(behind)) {
-            Some(behind) if len == 2 => behind.prefetch(),
-            // A lone record may be huge, and slow to hash.
-            Some(behind) if behind.len() > 1 => {
-                self.index.prefetch_all(behind.view().hashes(0..behind.len()));
-            }
-            _ => {}
+    /// Removes the first record in `direction`. More pops are likely, so it starts to fetch the slot
+    /// of the next, and the next leaf as this one runs out.
+    fn pop(&mut self, direction: Direction) {
+        let ascends = direction == Direction::Ascending;
+        let place = self.list.locate(if ascends { 0 } else { self.list.len() - 1 });
+        let (Place { leaf, at }, view) = (place, self.list.view(place.leaf));
+        let known = self.next_pop.filter(|&(next, _)| next == place).map(|(_, hash)| hash);
+        let hash = known.unwrap_or_else(|| view.hashes(at..at + 1)[0]);
+        let next_pop = (view.len() > 1).then(|| {
+            let hash = view.record(if ascends { 1 } else { at - 1 }).hash();
+            self.index.probe(hash);
+            (Place { leaf, at: at.saturating_sub(1) }, hash)
+        });
+        if view.len() == 2 {
+            let behind = if ascends { self.list.next(leaf) } else { self.list.previous(leaf) };
+            behind.inspect(|&behind| self.list.prefetch_leaf(behind));
         }
+        self.index.remove(hash, leaf);
+        self.remove_record(place);
+        self.next_pop = next_pop;
     }
 
     /// All records in one block, if they fit the room.
@@ -136,6 +145,6 @@ impl Large {
         let blocks = self.list.leaf_ids().map(|leaf| self.list.block(leaf));
         let fits = self.list.len() <= room.records
             && blocks.clone().map(Block::entry_bytes).sum::<usize>() <= room.bytes;
-        fits.then(|| Block::from_views(blocks.map(Block::view)))
+        fits.then(|| Block::from_leaves(blocks, Role::Set))
     }
 }

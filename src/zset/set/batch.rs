@@ -47,25 +47,28 @@ impl ZSet {
         mut allow: impl FnMut(Entry, &MemberEntry) -> bool,
         mut done: impl FnMut(Member, Written),
     ) {
-        let mut write = |set: &mut Self, record: NewRecord, route| {
-            let old = set.fetched_entry(record.member());
+        let mut write = |old: MemberEntry, record: NewRecord, route| {
             if allow(record.entry(), &old) {
                 done(record.member(), old.write(record, route));
             }
         };
         let len = writes.marks.len();
+        if len == 1 {
+            let record = writes.record(0);
+            let (old, route) = self.prepare(record);
+            return write(old, record, route);
+        }
         for start in (0..len).step_by(WRITE_BATCH) {
             let records = (start..len.min(start + WRITE_BATCH)).map(|at| writes.record(at));
-            if let (Form::Large(large), 2..) = (&self.form, records.len()) {
-                let records: SmallVec<[_; WRITE_BATCH]> = records.collect();
-                for (&record, plan) in records.iter().zip(in_turn(&large.plan_writes(&records))) {
-                    write(self, record, plan.route);
-                }
-            } else {
-                for record in records {
-                    let route = self.prepare(record);
-                    write(self, record, route);
-                }
+            let records: SmallVec<[_; WRITE_BATCH]> = records.collect();
+            let plans = match &self.form {
+                Form::Small(_) => SmallVec::new(),
+                Form::Large(large) => large.plan_writes(&records),
+            };
+            let mut plans = in_turn(&plans);
+            for &record in &records {
+                let route = plans.next().and_then(|plan| plan.route);
+                write(self.fetched_entry(record.member()), record, route);
             }
         }
     }

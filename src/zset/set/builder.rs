@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cursor::Cursor;
 use super::form::{Form, SMALL, ZSet};
 use crate::bytes::leading_word;
-use crate::zset::block::{Block, Run};
+use crate::zset::block::{Block, Role, Run};
 use crate::zset::entry::{Direction, Entry, Hash, Member, Written};
 use crate::zset::large::Large;
 use crate::zset::large::skiplist::leaf_holds;
@@ -82,7 +82,7 @@ impl Builder {
                 }
                 end += 1;
             }
-            self.blocks.push(Block::from_run(run, start..end));
+            self.blocks.push(Block::from_run(run, start..end, Role::Leaf, self.blocks.last()));
         }
         self.blocks[first..].reverse();
         run.clear();
@@ -93,7 +93,7 @@ impl Builder {
         let len = self.staged.len();
         let form = if self.blocks.is_empty() && SMALL.holds(len, self.staged.entry_bytes()) {
             self.staged.reverse();
-            let block = Block::from_run(&self.staged, 0..len);
+            let block = Block::from_run(&self.staged, 0..len, Role::Set, None);
             let is_first = |(at, &hash)| {
                 block.view().find(Member { bytes: self.staged.entry(at).member, hash }) == Some(at)
             };

@@ -3,18 +3,17 @@
 use std::ops::{ControlFlow, Range};
 
 use super::form::{Form, ZSet};
-use crate::zset::block::{Record, Run, View};
+use crate::zset::block::{Record, Records, Run};
 use crate::zset::entry::{Direction, Entry, Scratch};
 use crate::zset::large::skiplist::Skiplist;
 use crate::zset::memory::arena::Id;
 
 /// Not an `Iterator`, because each entry is put together in the cursor and lasts until the next.
 pub struct Cursor<'a> {
-    /// The skiplist and the leaf that `view` shows, in a large set.
+    /// The skiplist and the leaf that the cursor is in, in a large set.
     leaf: Option<(&'a Skiplist, Id)>,
-    view: View<'a>,
-    /// The positions in `view` that are still to come.
-    ahead: Range<usize>,
+    /// The records of this block that are still to come.
+    ahead: Records<'a>,
     remaining: usize,
     direction: Direction,
     scratch: Scratch,
@@ -40,12 +39,12 @@ impl ZSet {
             }
         };
         let view = self.view(place);
-        let ahead = match direction {
+        let ahead = view.records(match direction {
             Direction::Ascending => place.at..view.len(),
-            Direction::Descending => 0..place.at + 1,
-        };
+            Direction::Descending => 0..view.len().min(place.at + 1),
+        });
         let (remaining, scratch) = (ranks.len(), Scratch::default());
-        let cursor = Cursor { leaf, view, ahead, remaining, direction, scratch };
+        let cursor = Cursor { leaf, ahead, remaining, direction, scratch };
         cursor.prefetch_following();
         cursor
     }
@@ -56,25 +55,19 @@ impl ZSet {
 
     /// Gives `visit` all entries from the highest, a block at a time, until it breaks.
     pub fn each_batch(&self, mut visit: impl FnMut(&[Entry]) -> ControlFlow<()>) {
-        let mut run = Run::default();
-        _ = self.blocks().try_for_each(|block| {
+        let (mut run, mut cursor) = (Run::default(), self.all(Direction::Descending));
+        while cursor.remaining > 0 {
+            let block = cursor.ahead.view();
             run.clear();
             run.extend(block, 0..block.len());
-            visit(&Vec::from_iter(run.entries().rev()))
-        });
-    }
-
-    /// All blocks, from the highest.
-    fn blocks(&self) -> impl Iterator<Item = View<'_>> {
-        let mut cursor = self.all(Direction::Descending);
-        std::iter::from_fn(move || {
-            if cursor.remaining > 0 && cursor.ahead.is_empty() {
+            if visit(&Vec::from_iter(run.entries().rev())).is_break() {
+                return;
+            }
+            cursor.remaining -= block.len();
+            if cursor.remaining > 0 {
                 cursor.enter_following();
             }
-            cursor.remaining = cursor.remaining.checked_sub(cursor.view.len().max(1))?;
-            cursor.ahead = 0..0;
-            Some(cursor.view)
-        })
+        }
     }
 }
 
@@ -108,11 +101,7 @@ impl<'a> Cursor<'a> {
             self.enter_following();
         }
         self.remaining -= 1;
-        let at = match self.direction {
-            Direction::Ascending => self.ahead.next(),
-            Direction::Descending => self.ahead.next_back(),
-        };
-        Some(self.view.record(at?))
+        self.ahead.next_in(self.direction)
     }
 
     fn following(&self) -> Option<(&'a Skiplist, Id)> {
@@ -126,7 +115,7 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     fn prefetch_following(&self) {
-        if self.remaining > self.ahead.len()
+        if self.remaining > self.ahead.remaining()
             && let Some((list, leaf)) = self.following()
         {
             list.prefetch_leaf(leaf);
@@ -136,8 +125,8 @@ impl<'a> Cursor<'a> {
     #[cold]
     fn enter_following(&mut self) {
         let (list, leaf) = self.following().expect("the ranks exist");
-        (self.leaf, self.view) = (Some((list, leaf)), list.view(leaf));
-        self.ahead = 0..self.view.len();
+        let view = list.view(leaf);
+        (self.leaf, self.ahead) = (Some((list, leaf)), view.records(0..view.len()));
         self.prefetch_following();
     }
 }

@@ -1,6 +1,6 @@
 //! The two forms of a set, and what depends on little else.
 
-use crate::zset::block::{Block, Room, View};
+use crate::zset::block::{Block, Role, Room, View};
 use crate::zset::large::Large;
 use crate::zset::large::skiplist::Place;
 use crate::zset::memory::Relocator;
@@ -23,7 +23,7 @@ pub struct ZSet {
 
 impl ZSet {
     pub fn new(dims: usize) -> Self {
-        Self { dims, form: Form::Small(Block::empty()) }
+        Self { dims, form: Form::Small(Block::empty(Role::Set)) }
     }
 
     pub fn dims(&self) -> usize {

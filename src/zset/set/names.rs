@@ -41,7 +41,7 @@ impl ZSet {
         let (mut ranks, mut scratch) = (0..self.len(), Scratch::default());
         while !ranks.is_empty() {
             let middle = ranks.start + ranks.len() / 2;
-            let name = self.at(middle).record().cut(member.len() + 1).name(&mut scratch);
+            let name = self.at(middle).record().name_start(member.len() + 1, &mut scratch);
             if is_before(name, bound, is_end) {
                 ranks.start = middle + 1;
             } else {

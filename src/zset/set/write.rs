@@ -6,10 +6,10 @@ use super::builder::Builder;
 use super::form::{Form, SMALL, ZSet};
 use crate::limits;
 use crate::score::{Packed, PackedBuf};
+use crate::zset::block::Role;
 use crate::zset::entry::{Direction, Entry, Member, NewRecord, Written};
 use crate::zset::large::Purpose;
 use crate::zset::large::skiplist::{Place, Route};
-use crate::zset::memory::size_class;
 
 /// A member that has been looked up, so that reading, deciding and writing take one trip.
 pub struct MemberEntry<'a> {
@@ -31,13 +31,13 @@ impl MemberEntry<'_> {
     }
 
     /// Adds the member or changes its score, which must have the set's dimensions.
-    #[inline]
     pub fn insert(self, score: Packed) -> Written {
         let joined = Entry { score, member: self.member.bytes }.joined();
         let (score_len, hash) = (score.bytes().len(), self.member.hash);
         self.write(NewRecord { joined: &joined, score_len, hash }, None)
     }
 
+    #[inline(always)]
     pub(super) fn write(self, record: NewRecord, route: Option<Route>) -> Written {
         let Self { set, place, .. } = self;
         let entry = record.entry();
@@ -54,15 +54,7 @@ impl MemberEntry<'_> {
                 let near = || large.list.route_near(old.leaf, record.joined);
                 large.replace(old, record, route.unwrap_or_else(near));
             }
-            (Form::Small(block), _) => {
-                place.inspect(|old| _ = block.remove(old.at..old.at + 1));
-                let at = block.view().count_below(record.joined);
-                if SMALL.holds(block.len() + 1, block.entry_bytes() + entry.size()) {
-                    block.insert(at, entry, record.hash.tag(), size_class);
-                } else {
-                    *set = set.outgrown_by(entry, at);
-                }
-            }
+            (Form::Small(_), _) => set.write_small(place, record),
         }
         if place.is_some() { Written::Changed } else { Written::Added }
     }
@@ -80,19 +72,27 @@ impl ZSet {
         let joined = Entry { score, member: member.bytes }.joined();
         let record =
             NewRecord { joined: &joined, score_len: score.bytes().len(), hash: member.hash };
-        let route = self.prepare(record);
-        self.fetched_entry(member).write(record, route)
+        let (old, route) = self.prepare(record);
+        old.write(record, route)
     }
 
-    #[inline]
-    pub(super) fn prepare(&self, record: NewRecord) -> Option<Route> {
-        match &self.form {
-            Form::Small(_) => None,
-            Form::Large(large) => Some(large.prepare(record)),
-        }
+    /// Like `entry`, with the route to where the record belongs.
+    #[inline(always)]
+    pub(super) fn prepare<'a>(
+        &'a mut self,
+        record: NewRecord<'a>,
+    ) -> (MemberEntry<'a>, Option<Route>) {
+        let (route, place) = match &self.form {
+            Form::Small(_) => (None, self.place_of(record.member(), Purpose::Read)),
+            Form::Large(large) => {
+                let (route, place) = large.prepare(record);
+                (Some(route), place)
+            }
+        };
+        (MemberEntry { set: self, member: record.member(), place }, route)
     }
 
-    /// Like `entry`, for a write that has been prepared.
+    /// Like `entry`, for a write that has been planned.
     #[inline]
     pub(super) fn fetched_entry<'a>(&'a mut self, member: Member<'a>) -> MemberEntry<'a> {
         let place = match &self.form {
@@ -100,6 +100,21 @@ impl ZSet {
             Form::Large(large) => large.find_fetched(member),
         };
         MemberEntry { set: self, member, place }
+    }
+
+    /// Writes `record` in a small set, which has its member at `old` if at all.
+    #[inline(never)]
+    fn write_small(&mut self, old: Option<Place>, record: NewRecord) {
+        let Form::Small(block) = &mut self.form else { unreachable!("the set is small") };
+        if let Some(old) = old {
+            block.remove(old.at..old.at + 1, Role::Set);
+        }
+        let at = block.view().count_below(record.joined);
+        if SMALL.holds(block.len() + 1, block.entry_bytes() + record.joined.len()) {
+            block.insert(at, record, Role::Set);
+        } else {
+            *self = self.outgrown_by(record.entry(), at);
+        }
     }
 
     /// The large set that a full small one becomes with `entry` at rank `at`.
@@ -136,9 +151,9 @@ impl ZSet {
     pub fn remove_ranks(&mut self, ranks: Range<usize>) {
         match &mut self.form {
             Form::Small(block) => {
-                block.remove(ranks);
+                block.remove(ranks, Role::Set);
                 if block.is_loose() {
-                    block.shrink();
+                    block.shrink(Role::Set);
                 }
             }
             Form::Large(large) if ranks.len() == large.list.len() => *self = Self::new(self.dims),

@@ -1,6 +1,8 @@
 //! Holds the set against a plain sorted list, through every split, merge and change of form.
 
+mod ids;
 mod model;
+mod packing;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -40,7 +42,7 @@ fn config(cases: u32) -> Config {
 }
 
 proptest! {
-    #![proptest_config(config(48))]
+    #![proptest_config(config(72))]
 
     #[test]
     fn follows_the_model_up_and_down(shape in shape(), universe in prop::sample::select(&[3_usize, 170, 170, 2500][..]), seed: u64) {

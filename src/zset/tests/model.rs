@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use proptest::prelude::*;
 
+use super::ids::{self, Id};
 use crate::score::{LexBound, Score, ScoreBound, nan_to_zero};
 use crate::zset::{Direction, Entry, Member, Scratch, Ties, Writes, Written, ZSet};
 
@@ -37,6 +38,8 @@ pub enum Names {
     TwoKinds,
     /// Each has more or less of the prefix.
     Nested,
+    /// Ids of these kinds in turn, after the prefix.
+    Ids(&'static [Id]),
 }
 
 pub const PLAIN: Shape = Shape {
@@ -59,7 +62,9 @@ pub fn shape() -> impl Strategy<Value = Shape> {
     let huge = [0, 0, 0, 0, 3000, 8150, 31_950, 70_000];
     let huge_len = prop::sample::select(huge.to_vec());
     let names = [Names::Alike, Names::OddOneIn(50), Names::TwoKinds, Names::Nested];
-    let names = prop::sample::select(names.to_vec());
+    let ids = (0..ids::ALL.len(), prop::sample::select(vec![1, 1, 2, 3, ids::ALL.len()]))
+        .prop_map(|(start, len)| Names::Ids(&ids::ALL[start.min(ids::ALL.len() - len)..][..len]));
+    let names = prop_oneof![prop::sample::select(names.to_vec()), ids];
     (dims, values, step, member_prefix, names, huge_len).prop_map(
         |((dims, constant_dims), values, step, member_prefix, names, huge_len)| Shape {
             dims,
@@ -117,6 +122,9 @@ impl Pair {
             Names::Nested => vec![b'p'; number % (len + 1)],
             _ => vec![b'p'; len],
         };
+        if let Names::Ids(kinds) = self.shape.names {
+            member.extend(kinds[number % kinds.len()](std::mem::take(&mut number)).into_bytes());
+        }
         while number > 0 {
             member.push([0, 1, b'a', 0xFF][(number - 1) % 4]);
             number = (number - 1) / 4;

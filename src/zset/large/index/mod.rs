@@ -8,8 +8,6 @@ mod segment;
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 use super::skiplist::Tracker;
 use crate::zset::block::View;
 use crate::zset::entry::Hash;
@@ -68,11 +66,6 @@ impl Index {
         &self.segments[self.segment_id(hash)]
     }
 
-    #[inline(always)]
-    pub fn prefetch(&self, hash: Hash) {
-        self.probe(hash);
-    }
-
     /// The ids of the members with this hash. There is seldom more than one.
     #[inline(always)]
     pub fn ids(&self, hash: Hash) -> impl Iterator<Item = Id> {
@@ -86,48 +79,60 @@ impl Index {
     }
 
     pub fn insert(&mut self, hash: Hash, leaf: Id) {
-        if self.segment(hash).is_full() {
-            self.grow(self.segment_id(hash));
+        loop {
+            let id = self.segment_id(hash);
+            let segment = &mut self.segments[id];
+            if segment.is_full() {
+                self.grow(id);
+            } else if !segment.has_bits_for(leaf) {
+                self.split(id);
+            } else {
+                self.segment_bytes += segment.insert(Slot::new(hash, leaf));
+                return;
+            }
         }
-        self.segment_bytes += self.segment_for(hash, leaf).insert(Slot::new(hash, leaf));
     }
 
     pub fn remove(&mut self, hash: Hash, leaf: Id) {
         let id = self.segment_id(hash);
         let segment = &mut self.segments[id];
         segment.remove(Slot::new(hash, leaf));
-        if segment.is_sparse() {
+        if segment.is_sparse() || segment.len() < MERGE_LEN / 2 {
+            self.shrink(id, hash);
+        }
+    }
+
+    #[inline(never)]
+    fn shrink(&mut self, id: Id, hash: Hash) {
+        if self.segments[id].is_sparse() {
             self.resize(id);
         }
         while self.segment(hash).len() < MERGE_LEN / 2 && self.merge(self.segment_id(hash)) {}
     }
 
-    pub fn remove_all(&mut self, hashes: impl Iterator<Item = Hash>, leaf: Id) {
-        for hash in self.prefetch_all(hashes) {
+    pub fn remove_all(&mut self, hashes: &[Hash], leaf: Id) {
+        self.prefetch_all(hashes);
+        for &hash in hashes {
             self.remove(hash, leaf);
         }
     }
 
-    pub fn retarget(&mut self, hash: Hash, from: Id, to: Id) {
-        self.segment_for(hash, to).retarget(Slot::new(hash, from), to);
-    }
-
-    /// The segment of `hash`, deep enough to hold `leaf`. Only with very few members in each leaf
-    /// does that take a split.
     #[inline]
-    fn segment_for(&mut self, hash: Hash, leaf: Id) -> &mut Segment {
-        while !self.segment(hash).has_bits_for(leaf) {
-            self.split(self.segment_id(hash));
+    pub fn retarget(&mut self, hash: Hash, from: Id, to: Id) {
+        loop {
+            let id = self.segment_id(hash);
+            let segment = &mut self.segments[id];
+            if segment.has_bits_for(to) {
+                return segment.retarget(Slot::new(hash, from), to);
+            }
+            // Only with very few members in each leaf does an id outgrow its bits.
+            self.split(id);
         }
-        let id = self.segment_id(hash);
-        &mut self.segments[id]
     }
 
     /// Lets the cache misses for a leaf's worth of members overlap.
-    pub fn prefetch_all(&self, hashes: impl Iterator<Item = Hash>) -> SmallVec<[Hash; 128]> {
-        let hashes: SmallVec<_> = hashes.collect();
+    fn prefetch_all(&self, hashes: &[Hash]) {
         hashes.iter().for_each(|&hash| self.probe(hash).wait());
-        hashes
     }
 
     /// Collects about `count` slots from hash `start` on, and never some of a hash without the
@@ -177,7 +182,7 @@ impl Index {
     #[cold]
     fn resize(&mut self, id: Id) {
         let old = self.take_segment(id);
-        self.add_segment(Segment::new(old.prefix, old.len(), old.slots()));
+        self.add_segment(old.resized());
     }
 
     #[cold]
@@ -281,7 +286,9 @@ fn is_one_segment(prefix: Prefix, len: usize) -> bool {
 
 impl Tracker for Index {
     fn moved(&mut self, records: View, from: Id, to: Id) {
-        for hash in self.prefetch_all(records.hashes(0..records.len())) {
+        let hashes = records.hashes(0..records.len());
+        self.prefetch_all(&hashes);
+        for &hash in &hashes {
             self.retarget(hash, from, to);
         }
     }

@@ -66,9 +66,20 @@ type Cell = [u8; 5];
 /// Above every real cell, since the highest id is never used.
 const EMPTY: u64 = (1 << 40) - 1;
 
+/// The part of a cell that has all of its hash, and so is enough to seek by.
 #[inline(always)]
-fn read(&[low, high @ ..]: &Cell) -> u64 {
-    u64::from(u32::from_le_bytes(high)) << 8 | u64::from(low)
+fn high(&[_, high @ ..]: &Cell) -> u64 {
+    u32::from_le_bytes(high).into()
+}
+
+#[inline(always)]
+fn read(cell: &Cell) -> u64 {
+    high(cell) << ID_BITS | u64::from(cell[0])
+}
+
+#[inline(always)]
+fn is_empty(cell: &Cell) -> bool {
+    high(cell) == EMPTY >> ID_BITS && read(cell) == EMPTY
 }
 
 #[inline(always)]
@@ -159,9 +170,9 @@ fn count_below(cells: &[Cell], lowest: u64) -> usize {
     let near: &[Cell; 8] = cells.first_chunk().expect("the tail follows any home");
     let mut below = 0;
     for half in [4, 2, 1] {
-        below += half * usize::from(read(&near[below + half - 1]) < lowest);
+        below += half * usize::from(high(&near[below + half - 1]) < lowest >> ID_BITS);
     }
-    while read(&cells[below]) < lowest {
+    while high(&cells[below]) < lowest >> ID_BITS {
         below += 1;
     }
     below
@@ -175,18 +186,39 @@ fn whole_allocation(count: usize) -> usize {
 impl Segment {
     /// A segment of `len` slots, which must come sorted by hash. It has room for a few more.
     pub fn new(prefix: Prefix, len: usize, slots: impl Iterator<Item = Slot>) -> Self {
+        Self::of_values(prefix, len, slots.map(|slot| prefix.pack(slot.hash(), slot.id())))
+    }
+
+    /// A copy with room for a few more slots.
+    pub fn resized(&self) -> Self {
+        Self::of_values(self.prefix, self.len(), self.values().into_iter())
+    }
+
+    #[inline(always)]
+    fn of_values(prefix: Prefix, len: usize, values: impl Iterator<Item = u64>) -> Self {
         let count = whole_allocation(len * 5 / 4 + 2 * TAIL);
-        let cells = vec![cell(EMPTY); count];
+        let cells = vec![[u8::MAX; size_of::<Cell>()]; count];
         let mut segment = Self { cells, prefix, homes: (count - TAIL) as u32, len: len as u32 };
-        let mut next_free = 0;
-        slots.for_each(|slot| {
-            let value = prefix.pack(slot.hash(), slot.id());
-            let at = segment.home(value).max(next_free);
+        let (home, mut next_free) = (segment.homing(), 0);
+        for value in values {
+            let at = home(value >> ID_BITS).max(next_free);
             segment.cells[at] = cell(value);
             next_free = at + 1;
             segment.keep_last_empty(at);
-        });
+        }
         segment
+    }
+
+    /// Those of the cells that are in use.
+    fn values(&self) -> Vec<u64> {
+        // Without a branch, since nothing predicts which are empty.
+        let (mut values, mut len) = (vec![0; self.len() + 1], 0);
+        for value in self.cells.iter().map(read) {
+            values[len] = value;
+            len += usize::from(value != EMPTY);
+        }
+        values.truncate(len);
+        values
     }
 
     pub fn len(&self) -> usize {
@@ -210,16 +242,18 @@ impl Segment {
         size_class(size_of_val(&*self.cells))
     }
 
+    /// What gives the home of a value from its high part.
     #[inline(always)]
-    fn home(&self, value: u64) -> usize {
-        (((value & !self.prefix.id_mask()) * u64::from(self.homes)) >> 40) as usize
+    fn homing(&self) -> impl Fn(u64) -> usize + use<> {
+        let (hash_mask, homes) = (!self.prefix.id_mask() >> ID_BITS, u64::from(self.homes));
+        move |high| (((high & hash_mask) * homes) >> 32) as usize
     }
 
     /// Starts to fetch the slots with this hash.
     #[inline(always)]
     pub fn probe(&self, hash: Hash) -> Probe<'_> {
         let lowest = self.prefix.pack(hash, 0);
-        let cells = &self.cells[self.home(lowest)..];
+        let cells = &self.cells[self.homing()(lowest >> ID_BITS)..];
         prefetch(&cells[..NEAR]);
         Probe { cells, lowest, id_mask: self.prefix.id_mask() }
     }
@@ -228,16 +262,19 @@ impl Segment {
     #[inline(always)]
     fn seek(&self, hash: Hash) -> usize {
         let lowest = self.prefix.pack(hash, 0);
-        let home = self.home(lowest);
+        let home = self.homing()(lowest >> ID_BITS);
         home + count_below(&self.cells[home..], lowest)
     }
 
-    #[inline]
+    /// The segment must have the slot.
+    #[inline(always)]
     fn position(&self, slot: Slot) -> usize {
         let value = self.prefix.pack(slot.hash(), slot.id());
-        let first = self.seek(slot.hash());
-        let further = self.cells[first..].iter().position(|other| read(other) == value);
-        first + further.expect("every member is in the index")
+        let mut at = self.seek(slot.hash());
+        while read(&self.cells[at]) != value {
+            at += 1;
+        }
+        at
     }
 
     /// The ids of the members with this hash.
@@ -248,31 +285,27 @@ impl Segment {
         ids.take_while(move |&id| id < id_mask).map(|id| id as Id)
     }
 
-    fn slots_in(&self, cells: &[Cell]) -> impl Iterator<Item = Slot> {
+    pub fn slots(&self) -> impl Iterator<Item = Slot> + use<> {
         let prefix = self.prefix;
-        cells.iter().map(read).filter(|&value| value != EMPTY).map(move |v| prefix.unpack(v))
-    }
-
-    pub fn slots(&self) -> impl Iterator<Item = Slot> {
-        self.slots_in(&self.cells)
+        self.values().into_iter().map(move |value| prefix.unpack(value))
     }
 
     /// The slots from `hash` on.
     pub fn slots_from(&self, hash: Hash) -> impl Iterator<Item = Slot> {
-        self.slots_in(&self.cells[self.seek(hash)..])
+        let values = self.cells[self.seek(hash)..].iter().map(read);
+        values.filter(|&value| value != EMPTY).map(|value| self.prefix.unpack(value))
     }
 
     /// Returns how many bytes the segment has grown by.
     #[inline]
     pub fn insert(&mut self, slot: Slot) -> usize {
-        let (mut at, mut value) =
-            (self.seek(slot.hash()), self.prefix.pack(slot.hash(), slot.id()));
-        while value != EMPTY {
-            value = read(&std::mem::replace(&mut self.cells[at], cell(value)));
-            at += 1;
-        }
+        let at = self.seek(slot.hash());
+        let cells = &mut self.cells[at..];
+        let gap = cells.iter().position(is_empty).expect("the last cell is empty");
+        cells.copy_within(..gap, 1);
+        cells[0] = cell(self.prefix.pack(slot.hash(), slot.id()));
         self.len += 1;
-        self.keep_last_empty(at - 1)
+        self.keep_last_empty(at + gap)
     }
 
     #[inline]
@@ -290,14 +323,12 @@ impl Segment {
 
     #[inline]
     pub fn remove(&mut self, slot: Slot) {
-        let mut at = self.position(slot);
-        while let next @ ..EMPTY = read(&self.cells[at + 1])
-            && self.home(next) <= at
-        {
-            self.cells[at] = cell(next);
-            at += 1;
-        }
-        self.cells[at] = cell(EMPTY);
+        let (at, home) = (self.position(slot), self.homing());
+        let cells = &mut self.cells[at..];
+        let stays = |(next, to): (&Cell, usize)| home(high(next)) > to || is_empty(next);
+        let moving = cells[1..].iter().zip(at..).position(stays).expect("the last cell is empty");
+        cells.copy_within(1..=moving, 0);
+        cells[moving] = cell(EMPTY);
         self.len -= 1;
     }
 

@@ -2,7 +2,7 @@
 
 use super::express::Express;
 use super::links::{Links, NONE, Span};
-use crate::zset::block::{Block, Record, View};
+use crate::zset::block::{Block, Record, Role, View};
 use crate::zset::memory::Relocator;
 use crate::zset::memory::arena::{Arena, Id};
 use crate::zset::memory::prefetch::{Extent, prefetch};
@@ -19,8 +19,8 @@ pub(super) struct Leaf {
 impl Leaf {
     /// The span of the first `records` records, of which there must be at least one.
     pub(super) fn span_of(&self, records: usize) -> Span {
-        let scores =
-            self.block.view().new_scores(0..records) - usize::from(self.links.continues_score);
+        let scores = self.block.view_as(Role::Leaf).new_scores(0..records)
+            - usize::from(self.links.continues_score);
         Span::new(records, scores)
     }
 }
@@ -90,14 +90,14 @@ impl Skiplist {
             + self.express.heap_bytes()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn block(&self, leaf: Id) -> &Block {
         &self.leaves[leaf].block
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn view(&self, leaf: Id) -> View<'_> {
-        self.block(leaf).view()
+        self.block(leaf).view_as(Role::Leaf)
     }
 
     pub(super) fn note_extent(&mut self, leaf: Id) {

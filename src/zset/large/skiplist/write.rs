@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::express::{Separator, separator_between};
 use super::links::{Links, NONE, Span};
 use super::list::{Leaf, Place, Route, Skiplist};
-use crate::zset::block::{Block, Room, View, roomy};
+use crate::zset::block::{Block, Role, Room, View};
 use crate::zset::entry::{NewRecord, Scratch};
 use crate::zset::memory::arena::{Arena, Id};
 
@@ -94,15 +94,14 @@ impl Skiplist {
         let mut leaf = if route.epoch == self.epoch { route.leaf } else { self.route(probe).leaf };
         let (len, at) = loop {
             let block = self.block(leaf);
-            let at = block.view().count_below(probe);
+            let at = block.view_as(Role::Leaf).count_below(probe);
             if has_room(block.len() + 1, block.entry_bytes() + probe.len()) {
                 break (block.len(), at);
             }
             self.split_leaf(Place { leaf, at }, probe, tracker);
             leaf = self.route(probe).leaf;
         };
-        let new_score =
-            self.edit(leaf, |block| block.insert(at, record.entry(), record.hash.tag(), roomy));
+        let new_score = self.edit(leaf, |block| block.insert(at, record, Role::Leaf));
         self.add_span(leaf, Span::new(1, new_score.into()));
         if at == 0 {
             self.update_continuation(leaf);
@@ -116,8 +115,8 @@ impl Skiplist {
     /// Replaces the only record, which `remove` cannot take. Returns its leaf.
     pub fn replace_only(&mut self, record: NewRecord) -> Id {
         self.edit(self.first_leaf, |block| {
-            *block = Block::empty();
-            block.insert(0, record.entry(), record.hash.tag(), roomy);
+            *block = Block::empty(Role::Leaf);
+            block.insert(0, record, Role::Leaf);
         });
         self.first_leaf
     }
@@ -137,8 +136,8 @@ impl Skiplist {
 
         let separator = {
             // A lone record may be huge, and only as much of it as `record` has can matter.
-            let most = if len == 1 { record.len() + 1 } else { usize::MAX };
-            let joined = |at, scratch| view.record(at).cut(most).joined(scratch);
+            let most = if len == 1 { record.len() + 1 } else { LEAF_OF_LONG_RECORDS.bytes };
+            let joined = |at, scratch| view.record(at).joined_start(most, scratch);
             let [low, high] = &mut [(); 2].map(|()| Scratch::default());
             let low = if at == 0 { record } else { joined(at - 1, low) };
             separator_between(low, if at == len { record } else { joined(at, high) })
@@ -146,17 +145,17 @@ impl Skiplist {
         if at == 0 || at == len {
             // The leaf is complete, so it gets the prefixes and the size that suit it.
             if len > 1 {
-                self.edit(leaf, |block| *block = block.part(0..len));
+                self.edit(leaf, |block| *block = block.tidied());
             }
             if at == 0 {
                 return self.add_leaf_before(leaf, separator);
             }
-            let empty = self.new_leaf(Block::empty());
+            let empty = self.new_leaf(Block::empty(Role::Leaf));
             return self.attach(0, leaf, empty, separator, Span::default());
         }
         let lost_scores = view.new_scores(at..len);
-        let [rest, block] = [0..at, at..len].map(|part| self.block(leaf).part(part));
-        let new_scores = block.view().new_scores(0..len - at);
+        let [rest, block] = self.block(leaf).split(at);
+        let new_scores = block.view_as(Role::Leaf).new_scores(0..len - at);
         self.edit(leaf, |old| *old = rest);
 
         let right = self.new_leaf(block);
@@ -171,7 +170,7 @@ impl Skiplist {
     fn add_leaf_before(&mut self, leaf: Id, separator: Separator) {
         let span = self.leaves[leaf].span_of(self.block(leaf).len());
         self.add_span(leaf, Span::default() - span);
-        let empty = self.new_leaf(Block::empty());
+        let empty = self.new_leaf(Block::empty(Role::Leaf));
         self.attach(0, leaf, empty, separator, Span::default());
         let (first, second) = (self.leaves[leaf].links, self.leaves[empty].links);
         self.leaves[empty].links = Links { next: leaf, continues_score: false, ..first };
@@ -191,7 +190,7 @@ impl Skiplist {
         if count == len {
             return self.remove_leaf(leaf, tracker);
         }
-        let lost_scores = self.leaves[leaf].block.remove(range.clone());
+        let lost_scores = self.leaves[leaf].block.remove(range.clone(), Role::Leaf);
         self.add_span(leaf, Span::default() - Span::new(count, lost_scores));
         // Pops will soon take the rest of a leaf at an end of the list, so it needs no tidying.
         if (range.start == 0 && links.previous == NONE) || (range.end == len && links.next == NONE)
@@ -199,7 +198,7 @@ impl Skiplist {
             return;
         }
         if self.block(leaf).is_loose() {
-            self.edit(leaf, Block::shrink);
+            self.edit(leaf, |block| block.shrink(Role::Leaf));
         }
         if range.start == 0 {
             self.update_continuation(leaf);
@@ -237,7 +236,7 @@ impl Skiplist {
         if !leaf_holds(low.len() + high.len(), low.entry_bytes() + high.entry_bytes()) {
             return false;
         }
-        let merged = Block::from_views([low.view(), high.view()]);
+        let merged = Block::from_leaves([low, high], Role::Leaf);
         // The fuller one keeps its id, so that few records count as moved.
         let (survivor, gone) = if low.len() < high.len() { (right, left) } else { (left, right) };
         tracker.moved(self.view(gone), gone, survivor);
