@@ -5,6 +5,7 @@ PORT ?= 6379
 DATA_DIR ?= data
 PREFIX ?= /usr/local
 DIST_DIR ?= dist
+PICTURE ?= docs/show.svg
 FUZZ_SECONDS ?= 60
 # Tests often wait for a server, so two of them share a core.
 JOBS ?= $(shell cores=$$(nproc); echo $$((cores < 8 ? 2 * cores : 16)))
@@ -30,7 +31,8 @@ OLDEST_VENV := .cache/oldest-redis-venv
 HIREDIS := .cache/hiredis
 NODE_VENV := .cache/node-venv
 NODE_CLIENTS := .cache/node-clients
-TEST_INPUTS := $(EXZSET_MODULE) $(EXZSET_PANIC_MODULE) $(VENV)/ready $(TAIR_VENV)/ready
+TEST_INPUTS := $(EXZSET_MODULE) $(EXZSET_PANIC_MODULE) $(VENV)/ready $(TAIR_VENV)/ready \
+	$(HIREDIS)/ready
 
 # Expanded only by recipes that use it, so `make install` and `make clean` need no Python.
 SCRIPT = $(if $(shell command -v $(PYTHON)),$(PYTHON) -m scripts,$(error \
@@ -46,7 +48,7 @@ SIDE_BY_SIDE := --numprocesses $(JOBS) --dist worksteal
 # Starts a shell command, and gives the rest of it the server's path in EXZSET_SERVER.
 with_server = EXZSET_SERVER=$$($(SCRIPT).servers "$(1)") && export EXZSET_SERVER &&
 
-.PHONY: help build run cli demo test test-rust test-all $(RUNS:%=test-%) test-arm lint memcheck \
+.PHONY: help build run cli demo picture test test-rust test-all $(RUNS:%=test-%) test-arm lint memcheck \
 	fuzz bench bench-micro check-package check-node check-oldest-redis check-clients install dist clean
 
 help: ## List the targets
@@ -66,9 +68,13 @@ run: $(EXZSET_MODULE) ## Start a server with the module on 127.0.0.1 (PORT=6379,
 cli: ## Open redis-cli on the server of `make run`
 	@client=$$($(SCRIPT).client) && exec "$$client" -h 127.0.0.1 -p $(PORT) $(ARGS)
 
-demo: $(EXZSET_MODULE) $(VENV)/ready ## Show a race and a medal table on a throw-away server
+demo: $(EXZSET_MODULE) $(VENV)/ready ## Import a table on a throw-away server, and look at it
 	@$(call with_server,$(SERVER)) \
 		$(VENV)/bin/python -m scripts.demo "$$EXZSET_SERVER" "$(EXZSET_MODULE)"
+
+picture: $(EXZSET_MODULE) $(VENV)/ready ## Draw `exzset show` into docs/show.svg
+	@$(call with_server,$(SERVER)) \
+		$(VENV)/bin/python -m scripts.demo "$$EXZSET_SERVER" "$(EXZSET_MODULE)" "$(PICTURE)"
 
 test: test-rust $(TEST_INPUTS) ## Run the Rust tests, and the integration tests on one server
 	@$(SCRIPT).tools git nm

@@ -6,6 +6,7 @@ from benches.suites import (
     client,
     core,
     details,
+    files,
     lapses,
     ranks,
     scale,
@@ -30,5 +31,6 @@ SUITES = [
         lapses,
         shards,
         client,
+        files,
     )
 ]

@@ -28,7 +28,7 @@ def bench(*arguments):
 
 def test_every_suite_runs_and_is_reported(tmp_path):
     cases = ["dims3", "queue", "dims256-last", "ranks/equal", "scale", "stalls", "churn", "shards8"]
-    cases += ["boards", "timed", "details", "lapses", "client"]
+    cases += ["boards", "timed", "details", "lapses", "client", "files/csv"]
     run = bench(*cases, "--members", 10_000, "--peer", MODULE, "--output", tmp_path)
     assert run.returncode == 0, run.stderr
 

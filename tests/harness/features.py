@@ -1,6 +1,7 @@
 """What the server under test offers. The mark `needs("name")` selects tests by it."""
 
 import functools
+import subprocess
 
 from harness.environment import server_binary
 from harness.server import Server
@@ -36,12 +37,22 @@ def supports(feature):
         return is_valkey and server_binary().version >= (8, 1)
     if feature == "io_threads_at_run_time":
         return is_valkey and server_binary().version >= (9, 1)
+    if feature == "memory_usage_with_ttl":
+        return is_valkey or server_binary().version < (8, 3) or server_binary().allocator != "libc"
+    if feature == "tls":
+        return _has_tls()
     if feature == "active_defrag":
         # `make test-all` counts on its Redis 8.2 for this, so there a refusal must fail the tests.
         if "falkordb-bin" in str(server_binary().path):
             return True
         return server_binary().allocator == "jemalloc" and _accepts_active_defrag()
     raise KeyError(f"unknown server feature {feature!r}")
+
+
+def _has_tls():
+    # A server that has it gets as far as missing its certificate.
+    command = [server_binary().path, "--port", "0", "--tls-replication", "yes", "--save", ""]
+    return b"Failed to configure TLS" in subprocess.run(command, capture_output=True).stdout
 
 
 def _accepts_active_defrag():

@@ -4,8 +4,10 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+import redis
 
 from harness import ROOT
 
@@ -19,7 +21,7 @@ board = exzset.Leaderboard(client, "b", [exzset.Dimension("points")], shards=2)
 board.submit("ann", points=5)
 print(exzset.__file__, board.get("ann"), sep="\\n")
 print(importlib.metadata.version("exzset") == exzset.__version__)
-print(importlib.metadata.requires("exzset"))
+print([each for each in importlib.metadata.requires("exzset") if "extra" not in each])
 """
 
 # Under --strict, an ignore that is not needed is an error too.
@@ -94,7 +96,23 @@ def install_and_use(requirement, folder, server):
         "True",
         "['redis>=6.0']",
     ]
+    use_command_line(site, folder, f"unix://{server.socket_path}")
     return site
+
+
+def use_command_line(site, folder, url):
+    program = site / "bin/exzset"
+    (folder / "in.csv").write_text("member,p\nbob,7\n")
+    run(program, "import", "in.csv", "c", "--dim", "p", "--url", url, cwd=folder, PYTHONPATH=site)
+    assert "1,bob,7,," in run(program, "export", "c", "--url", url, cwd=folder, PYTHONPATH=site)
+
+    # As without the extra: redis-py is the only library.
+    (site / "redis").symlink_to(Path(redis.__file__).parent)
+    command = [sys.executable, "-S", program, "list", "--url", url]
+    bare = subprocess.run(command, env={"PYTHONPATH": site}, capture_output=True, text=True)
+    (site / "redis").unlink()
+    assert (bare.returncode, bare.stderr.count("\n")) == (1, 1)
+    assert 'pip install "exzset[cli]"' in bare.stderr
 
 
 def test_wheel(checkout, tmp_path, server):

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -47,9 +48,17 @@ def test_make_run_serves_on_loopback_and_keeps_its_data(environment, tmp_path):
 
 def test_make_demo_shows_a_board(run):
     shown = run("make", "demo", *THIS_BUILD)
-    assert "> EXZCREATE race DIM points" in shown
-    assert "written: 1, score: 500#61.2, rank: 0, previous rank: 2" in shown
-    assert ["9", "UGA", "2", "1", "1"] in map(str.split, shown.splitlines())
+    assert "Imported 18 rows" in shown
+    assert re.search(r"4 +Côte Cormorants +1310 +633.7 +Mistral +West", shown)
+    assert re.search(r"regatta in South: 5 members\n.*\n.*\n +1 +Delta Drifters", shown)
+    assert re.search(r"1400 to 1480 +2 +█", shown)
+
+
+def test_the_picture_is_current_and_fetches_nothing(run, tmp_path):
+    run("make", "picture", f"PICTURE={tmp_path}/show.svg", *THIS_BUILD)
+    svg = (tmp_path / "show.svg").read_text()
+    assert svg == (ROOT / "docs/show.svg").read_text()
+    assert re.findall(r"https?://[^\"]*|url\([^#]|@import", svg) == ["http://www.w3.org/2000/svg"]
 
 
 def test_a_missing_tool_gets_one_line_on_how_to_get_it(environment, tmp_path):

@@ -1,0 +1,1 @@
+"""Files of results, read and written. Nothing in here talks to a server."""
