@@ -13,14 +13,14 @@ SERVER ?= $(EXZSET_SERVER)
 
 BUILT_MODULE := target/release/libexzset.so
 BUILT_PANIC_MODULE := target/panic-probe/release/libexzset.so
-ARM_MODULE := target/arm/aarch64-unknown-linux-gnu/release/libexzset.so
+PROCESSORS ?= x86_64 aarch64
+portable = target/portable/$(1)/libexzset.so
 # Point these at other builds, and make uses those as they are.
 export EXZSET_MODULE ?= $(BUILT_MODULE)
 export EXZSET_PANIC_MODULE ?= $(BUILT_PANIC_MODULE)
 
-SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src)
+SOURCES := Cargo.toml Cargo.lock $(shell find src)
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-RELEASE := exzset-$(VERSION)-linux-$(shell uname -m)
 
 SERVERS := redis-6.2 redis-7.0 redis-8.2 redis-8.10 valkey-9.1
 RUNS := $(foreach server,$(SERVERS),$(server)-resp2 $(server)-resp3)
@@ -29,6 +29,7 @@ VENV := .cache/venv
 TAIR_VENV := .cache/tair-venv
 OLDEST_VENV := .cache/oldest-redis-venv
 HIREDIS := .cache/hiredis
+DIST_VENV := .cache/dist-venv
 NODE_VENV := .cache/node-venv
 NODE_CLIENTS := .cache/node-clients
 TEST_INPUTS := $(EXZSET_MODULE) $(EXZSET_PANIC_MODULE) $(VENV)/ready $(TAIR_VENV)/ready \
@@ -49,7 +50,8 @@ SIDE_BY_SIDE := --numprocesses $(JOBS) --dist worksteal
 with_server = EXZSET_SERVER=$$($(SCRIPT).servers "$(1)") && export EXZSET_SERVER &&
 
 .PHONY: help build run cli demo picture test test-rust test-all $(RUNS:%=test-%) test-arm lint memcheck \
-	fuzz bench bench-micro check-package check-node check-oldest-redis check-clients install dist clean
+	fuzz bench bench-micro check-package check-node check-oldest-redis check-clients \
+	install dist $(PROCESSORS:%=dist-%) check-dist clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-18s %s\n", $$1, $$2 }' Makefile
@@ -93,8 +95,8 @@ $(SERVERS:%=test-%-resp3): test-%-resp3: $(TEST_INPUTS)
 	@echo "$*, RESP3"
 	@$(call with_server,$*) EXZSET_RESP=3 $(PYTEST) $(SIDE_BY_SIDE) $(ARGS)
 
-test-arm: $(ARM_MODULE) $(VENV)/ready $(TAIR_VENV)/ready ## Cross-build for aarch64, and run the command tests under qemu
-	@EXZSET_SERVER=$$($(SCRIPT).arm server) && export EXZSET_SERVER && EXZSET_MODULE=$(ARM_MODULE) \
+test-arm: $(call portable,aarch64) $(VENV)/ready $(TAIR_VENV)/ready ## Run the command tests on the library for aarch64, under qemu
+	@EXZSET_SERVER=$$($(SCRIPT).arm) && export EXZSET_SERVER && EXZSET_MODULE=$< \
 		$(PYTEST) $(SIDE_BY_SIDE) tests/commands tests/boards tests/timed/test_deadlines.py \
 		tests/timed/test_windows.py tests/faults/test_compact.py \
 		tests/faults/test_released_data.py $(ARGS)
@@ -142,12 +144,19 @@ check-clients: $(EXZSET_MODULE) $(VENV)/ready $(HIREDIS)/ready ## Test the Pytho
 install: $(EXZSET_MODULE) ## Copy the module to DESTDIR/PREFIX/lib/redis/modules (PREFIX=/usr/local)
 	install -D -m 755 "$(EXZSET_MODULE)" "$(DESTDIR)$(PREFIX)/lib/redis/modules/libexzset.so"
 
-dist: $(EXZSET_MODULE) ## Pack the module and the manual into dist/, with a checksum
+dist: $(PROCESSORS:%=dist-%) ## Pack the module for glibc 2.17 and the manual into dist/ (PROCESSORS="x86_64 aarch64")
+
+dist-%: RELEASE = exzset-$(VERSION)-linux-$*
+$(PROCESSORS:%=dist-%): dist-%: $(call portable,%)
 	rm -rf "$(DIST_DIR)/$(RELEASE)"
-	install -D -m 755 "$(EXZSET_MODULE)" "$(DIST_DIR)/$(RELEASE)/libexzset.so"
+	install -D -m 755 $< "$(DIST_DIR)/$(RELEASE)/libexzset.so"
 	cp -R README.md CONTRIBUTING.md LICENSE docs "$(DIST_DIR)/$(RELEASE)"
 	cd "$(DIST_DIR)" && tar --owner=0 --group=0 -czf $(RELEASE).tar.gz $(RELEASE) && rm -r $(RELEASE)
 	cd "$(DIST_DIR)" && sha256sum $(RELEASE).tar.gz > $(RELEASE).tar.gz.sha256
+
+check-dist: $(EXZSET_MODULE) $(VENV)/ready ## Make the archives, and run each one's library in a server
+	@$(SCRIPT).tools nm qemu-aarch64
+	@$(call with_server,$(SERVER)) $(PYTEST) tests/packaging/check_dist.py
 
 clean: ## Remove all that was built or fetched; data/ stays
 	rm -rf target fuzz/target dist .cache .mypy_cache .pytest_cache .ruff_cache
@@ -164,15 +173,16 @@ $(BUILT_PANIC_MODULE): $(SOURCES)
 		--target-dir target/panic-probe --features panic-probe -- -C opt-level=0
 	@touch $@
 
-$(ARM_MODULE): $(SOURCES)
-	@$(SCRIPT).arm cargo build --locked --release --target-dir target/arm
-	@touch $@
+$(call portable,%): $(SOURCES) $(DIST_VENV)/ready
+	@$(SCRIPT).portable $*
+	@install -D target/dist-$*/$*-unknown-linux-gnu/release/libexzset.so $@
 
 $(VENV)/ready: requirements/dev.txt
 $(TAIR_VENV)/ready: requirements/tair.txt
 $(OLDEST_VENV)/ready: requirements/oldest-redis.txt
+$(DIST_VENV)/ready: requirements/dist.txt
 $(NODE_VENV)/ready: requirements/node.txt
-$(VENV)/ready $(TAIR_VENV)/ready $(OLDEST_VENV)/ready $(NODE_VENV)/ready:
+$(VENV)/ready $(TAIR_VENV)/ready $(OLDEST_VENV)/ready $(DIST_VENV)/ready $(NODE_VENV)/ready:
 	@$(SCRIPT).environments $(@D) $^
 	@touch $@
 

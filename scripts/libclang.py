@@ -31,16 +31,14 @@ def find_libclang() -> Path:
     return WHEEL.fetch()
 
 
-def run_with_bindgen(
-    command: Sequence[str], c_compiler: str = "cc", clang_arguments: Sequence[str] = ()
-) -> None:
+def run_with_bindgen(command: Sequence[str]) -> None:
     """Replaces this process."""
-    require("cargo", c_compiler)
+    require("cargo", "cc")
     if "LIBCLANG_PATH" not in os.environ:
         os.environ["LIBCLANG_PATH"] = str(find_libclang().parent)
     # A bare libclang comes without stddef.h and its kin; the C compiler's will do.
-    headers = run([c_compiler, "-print-file-name=include"], f"{c_compiler} does not work").strip()
-    arguments = shlex.join([*clang_arguments, "-idirafter", headers])
+    headers = run(["cc", "-print-file-name=include"], "cc does not work").strip()
+    arguments = shlex.join(["-idirafter", headers])
     os.environ.setdefault("BINDGEN_EXTRA_CLANG_ARGS", arguments)
     os.execvp(command[0], list(command))
 

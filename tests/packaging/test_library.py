@@ -1,8 +1,6 @@
 """The library, and the ways in which make hands it out."""
 
-import hashlib
 import os
-import platform
 
 import pytest
 
@@ -36,19 +34,3 @@ def test_install_honours_prefix_and_destdir(run, tmp_path, variables, folder):
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == [installed]
     assert installed.read_bytes() == MODULE.read_bytes()
     assert installed.stat().st_mode & 0o777 == 0o755  # A server loads only an executable file.
-
-
-def test_dist_gives_a_versioned_archive_and_its_checksum(
-    run, tmp_path, crate_version, check_library
-):
-    run("make", "dist", USE_THIS_BUILD, f"DIST_DIR={tmp_path}")
-    release = f"exzset-{crate_version}-linux-{platform.machine()}"
-    archive, checksum = sorted(tmp_path.iterdir())
-    assert (archive.name, checksum.name) == (f"{release}.tar.gz", f"{release}.tar.gz.sha256")
-    digest = hashlib.sha256(archive.read_bytes()).hexdigest()
-    assert checksum.read_text().split() == [digest, archive.name]
-
-    run("tar", "-xf", archive, cwd=tmp_path)
-    unpacked = {path.name for path in (tmp_path / release).iterdir()}
-    assert unpacked == {"libexzset.so", "README.md", "CONTRIBUTING.md", "LICENSE", "docs"}
-    check_library(tmp_path / release / "libexzset.so")
