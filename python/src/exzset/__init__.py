@@ -12,7 +12,7 @@ from ._errors import (
 )
 from ._model import Dimension, Entry, Member, Placement, Scores, Ties
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AsyncGroup",
