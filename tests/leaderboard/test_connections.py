@@ -114,3 +114,12 @@ def test_a_board_expires_for_a_user_without_a_right_that_helps(restricted, clien
         assert 0 < board.ttl() <= 9
         assert (board.expire(1000), board.size()) == (True, 400)
     assert [500 < left <= 1000 for left in lifetimes(client)] == [True] * 6
+
+
+def test_a_created_board_needs_no_more_commands_than_it_did_in_0_2(restricted, client):
+    commands = "exzcreate exzinfo exzupdate exzpage exzcard get set pttl pexpire multi exec hello"
+    boards = restricted("~*", "-@all", *(f"+{command}" for command in commands.split()))
+    board = boards.create(shards=2, board_ttl=9)
+    assert (board.submit_many(dict.fromkeys(range(400), race(1))), board.size()) == (400, 400)
+    assert board.expire(1000)
+    assert [500 < left <= 1000 for left in lifetimes(client)] == [True] * 3

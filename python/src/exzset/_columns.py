@@ -24,7 +24,7 @@ def parse(texts: Sequence[bytes], types: Sequence[type], signs: Sequence[int]) -
     columns = []
     for index, kind in enumerate(types):
         column = values[index :: len(types)]
-        if not usual or (kind is float and not _within(column, _EXACT)):
+        if not usual or (kind is float and _has_inexact(column)):
             column = [simplest(kind(value)) for value in column]
         columns.append(column if signs[index] > 0 else list(map(neg, column)))
     return columns
@@ -42,6 +42,11 @@ def format_usual(
             return None
         signed.append(column if sign > 0 else map(neg, column))
     return list(map(b"#".join([b"%a"] * len(signed)).__mod__, zip(*signed, strict=True)))
+
+
+def _has_inexact(column: list[Any]) -> bool:
+    # The norm is at least the greatest value, and several times as quick to find.
+    return math.hypot(*column) >= _EXACT and not _within(column, _EXACT)
 
 
 def _within(column: list[Any], limit: int) -> bool:

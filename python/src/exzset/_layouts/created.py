@@ -9,7 +9,7 @@ from .._plan import Command, Fresh, Plan, Round, T, Watched, check_and_write
 from .._schema import Schema, Storage
 from .base import Layout
 from .definition import Definition
-from .expiry import Expiry, claiming, expiring, pinned, read_marker, remove_if_ended
+from .expiry import ABSENT, Expiry, claiming, expiring, pinned, read_marker, remove_if_ended
 from .guard import has_own_key, require_no_board, require_no_shards
 from .names import board_name, created_keys, marker_key
 
@@ -71,8 +71,8 @@ class CreatedLayout(Layout):
         marker = yield from read_marker(name)
         self._require_marker(marker.value)
         if used:
-            found = yield Fresh(("EXISTS", key) for key in self.keys)
-            missing = [key for key, exists in zip(self.keys, found, strict=True) if not exists]
+            lives = yield Fresh(("PTTL", key) for key in self.keys)
+            missing = [key for key, left in zip(self.keys, lives, strict=True) if left == ABSENT]
         if marker.value is not None:
             yield from self._make(missing, marker.expiry)
 
@@ -83,7 +83,7 @@ class CreatedLayout(Layout):
         for key in keys:
             # A key that is there keeps its expiry: by now it may be one of the next board.
             making = [self._definition.command(key), expiring(key, expiry)]
-            yield from check_and_write(("EXISTS", key), partial(_unless, making))
+            yield from check_and_write(("PTTL", key), partial(_if_absent, making))
 
     def reading(self, plan: Plan[T], nothing: T) -> Plan[T]:
         return plan
@@ -162,8 +162,8 @@ class CreatedLayout(Layout):
             self._definition.require_same(_recorded_definition(recorded, self.name), self.name)
 
 
-def _unless(commands: Round, exists: int) -> Round:
-    return [] if exists else commands
+def _if_absent(commands: Round, left: int) -> Round:
+    return commands if left == ABSENT else []
 
 
 def _recorded_definition(recorded: bytes, name: bytes) -> Definition:

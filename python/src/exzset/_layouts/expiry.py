@@ -15,7 +15,8 @@ from .._model import Seconds
 from .._plan import Command, Fresh, Plan, Round, check_and_write
 
 _READINGS = 16
-_ABSENT, _LASTING = -2, -1
+# What PTTL says of a key that is missing, and of one without an expiry.
+ABSENT, _LASTING = -2, -1
 
 
 class Expiry(NamedTuple):
@@ -84,15 +85,15 @@ def remove_if_ended(marker: bytes, keys: Sequence[bytes], grace: int) -> Plan[Li
     """
     seen = dict(zip(keys, (yield Fresh(("PTTL", key) for key in keys)), strict=True))
     life = yield from _life(marker)
-    if life.left != _ABSENT:
-        if _ABSENT not in seen.values():
+    if life.left != ABSENT:
+        if ABSENT not in seen.values():
             return life  # Whatever a clock says: release 0.2 gave each node a length of time.
         seen[marker], grace = life.left, 0
     elif _LASTING in seen.values():
         return Life(_LASTING, None)
     else:
         life = yield from _life(max(keys, key=seen.__getitem__))
-    if life.left != _ABSENT and not (yield from has_passed(life.expiry, [marker, *keys], grace)):
+    if life.left != ABSENT and not (yield from has_passed(life.expiry, [marker, *keys], grace)):
         return life
     for key, left in seen.items():
         if left >= 0:

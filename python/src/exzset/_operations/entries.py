@@ -15,16 +15,18 @@ class _Draft:
 
 
 def of_reply(schema: Schema, rows: Sequence[Any]) -> list[Entry]:
-    entries = []
+    entries: list[Any] = []
+    with_data = bool(rows) and len(rows[0]) > 3
     for row, scores in zip(rows, schema.decode_all([row[2] for row in rows]), strict=True):
         entry: Any = _Draft()
         entry.rank = row[0] + 1
-        entry.member = row[1].decode("utf-8", "surrogateescape")
+        try:
+            entry.member = row[1].decode()  # `to_text`, without the cost of its call.
+        except UnicodeDecodeError:
+            entry.member = to_text(row[1])
         entry.scores = scores
-        if len(row) == 3:
-            entry.data, entry.groups = None, ()
-        else:
-            entry.data, entry.groups = row[3] and to_text(row[3]), tuple(map(to_text, row[4]))
+        entry.data = row[3] and to_text(row[3]) if with_data else None
+        entry.groups = tuple(map(to_text, row[4])) if with_data else ()
         entry.__class__ = Entry
         entries.append(entry)
     return entries
