@@ -109,9 +109,9 @@ def test_a_user_without_transactions_can_add_shards_that_expire(restricted, clie
 @pytest.mark.parametrize("right", ["-time", "-@transaction"])
 def test_a_board_expires_for_a_user_without_a_right_that_helps(restricted, client, right):
     boards = restricted("~*", right)
-    for board in (boards.create(shards=2, board_ttl=9), boards(name="b", shards=2, board_ttl=9)):
+    for board in (boards.create(shards=2, board_ttl=99), boards(name="b", shards=2, board_ttl=99)):
         board.submit_many(dict.fromkeys(range(400), race(1)))
-        assert 0 < board.ttl() <= 9
+        assert 0 < board.ttl() <= 99
         assert (board.expire(1000), board.size()) == (True, 400)
     assert [500 < left <= 1000 for left in lifetimes(client)] == [True] * 6
 
@@ -119,7 +119,7 @@ def test_a_board_expires_for_a_user_without_a_right_that_helps(restricted, clien
 def test_a_created_board_needs_no_more_commands_than_it_did_in_0_2(restricted, client):
     commands = "exzcreate exzinfo exzupdate exzpage exzcard get set pttl pexpire multi exec hello"
     boards = restricted("~*", "-@all", *(f"+{command}" for command in commands.split()))
-    board = boards.create(shards=2, board_ttl=9)
+    board = boards.create(shards=2, board_ttl=99)
     assert (board.submit_many(dict.fromkeys(range(400), race(1))), board.size()) == (400, 400)
     assert board.expire(1000)
     assert [500 < left <= 1000 for left in lifetimes(client)] == [True] * 3
