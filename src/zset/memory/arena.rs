@@ -21,6 +21,11 @@ pub struct Arena<T, const CHUNK: usize> {
 }
 
 impl<T, const CHUNK: usize> Arena<T, CHUNK> {
+    /// The first chunk, with its vacant places.
+    pub fn first_chunk(&self) -> &[Option<T>] {
+        self.chunks.first().map_or(&[], Vec::as_slice)
+    }
+
     pub fn new() -> Self {
         Self { chunks: Vec::new(), end: 0, live: 0, vacant: Vec::new(), heap_bytes: 0 }
     }

@@ -69,6 +69,14 @@ impl ZSet {
         }
     }
 
+    /// Starts to fetch the tables of a set that is one of many, and so likely not in the cache.
+    pub fn prefetch_tables(&self) {
+        if let Form::Large(large) = &self.form {
+            crate::zset::prefetch(std::slice::from_ref(&**large));
+            large.list.prefetch_extents();
+        }
+    }
+
     pub fn find(&self, member: &[u8]) -> Option<Found<'_>> {
         Some(self.found(self.place_of(Member::new(member), Purpose::Read)?))
     }

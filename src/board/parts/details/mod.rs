@@ -49,7 +49,7 @@ impl Details {
 
     #[inline]
     pub fn group(&self, name: &[u8]) -> Option<&ZSet> {
-        self.groups.set(name)
+        self.groups.set(name).inspect(|set| set.prefetch_tables())
     }
 
     /// Up to `count` groups in byte order, from the one that follows `after`.

@@ -164,6 +164,16 @@ impl Skiplist {
         self.extents[leaf].prefetch();
     }
 
+    /// Starts to fetch the table of all leaves, if that is short.
+    pub fn prefetch_extents(&self) {
+        const SHORT: usize = 192;
+        if let extents @ [_, ..] = self.extents.first_chunk()
+            && extents.len() <= SHORT
+        {
+            prefetch(extents);
+        }
+    }
+
     /// Starts to fetch a leaf, and what the search for a tag will most likely read.
     #[inline(always)]
     pub fn prefetch_slots(&self, leaf: Id) {
