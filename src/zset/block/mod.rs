@@ -34,8 +34,8 @@ use crate::bytes::{Backwards, Piece, copy};
 
 /// Past this, fetching a whole block costs more than the misses that it saves.
 const PREFETCH_BYTES: usize = 3072;
-/// A leaf with more records has its template reviewed only when it splits.
-const YOUNG: usize = 16;
+/// A longer template would be a loss to an empty leaf whose names turn out to be of another kind.
+const INHERITED: usize = 256;
 /// So few bytes are not worth moving a block for.
 const SLACK: usize = 32;
 
@@ -77,9 +77,22 @@ pub struct Block(Vec<u8>);
 
 impl Block {
     pub fn empty(role: Role) -> Self {
-        let (nothing, mut bytes) = (Piece::exact(&[]), vec![0; HEADER]);
-        let template = Template { stem: nothing, tail: nothing, usual: Fit::default() };
-        Header::new(nothing, template, role.slot_size()).write(&mut bytes);
+        let nothing = Piece::exact(&[]);
+        Self::with(Template { stem: nothing, tail: nothing, usual: Fit::default() }, role)
+    }
+
+    /// An empty leaf for names like those of this one.
+    pub fn emptied(&self) -> Self {
+        let template = Some(layout::template(&self.0)).filter(|it| it.len() <= INHERITED);
+        template.map_or_else(|| Self::empty(Role::Leaf), |it| Self::with(it, Role::Leaf))
+    }
+
+    fn with(template: Template, role: Role) -> Self {
+        let mut bytes = Vec::with_capacity(size_class(HEADER + template.len()));
+        for piece in [&[0; HEADER], template.stem.bytes(), template.tail.bytes()] {
+            bytes.extend_from_slice(piece);
+        }
+        Header::new(Piece::exact(&[]), template, role.slot_size()).write(&mut bytes);
         Self(bytes)
     }
 
@@ -105,7 +118,9 @@ impl Block {
 
     /// A leaf of several entries, with the prefix, the template and the size that suit it.
     pub fn tidied(&self) -> Self {
-        self.part(0..self.len(), self.entry_bytes())
+        let mut all = self.part(0..self.len(), self.entry_bytes());
+        all.0.shrink_to(size_class(all.0.len()));
+        all
     }
 
     fn part(&self, range: Range<usize>, entry_bytes: usize) -> Self {
@@ -114,7 +129,8 @@ impl Block {
         let records = view.start(range.start)..view.start(range.end);
         let stem_is_a_loss = old.stem_len() + records.len() > entry_bytes + SLACK;
         if stem_is_a_loss || could_be_smaller(view, range.clone()) {
-            return Self::from_run(&Run::of(view, range.clone()), 0..range.len(), Role::Leaf, None);
+            let run = Run::of(view, range);
+            return Self::from_run(&run, 0..run.len(), Role::Leaf, Some(self));
         }
         let size = header.records_start() + records.len();
         let mut bytes = Vec::with_capacity(Role::Leaf.capacity_for(size));
@@ -221,12 +237,12 @@ impl Block {
         is_new_score
     }
 
-    /// Asked when the block must grow, and looked into each time that it doubles.
+    /// A set is looked into each time that it doubles, and a leaf when it splits.
     fn wants_rebuild(&self, new_end: usize, role: Role) -> bool {
         let doubles = new_end.next_power_of_two() > self.0.capacity().next_power_of_two();
-        doubles
+        role == Role::Set
+            && doubles
             && self.len() > 1
-            && (role == Role::Set || self.len() < YOUNG)
             && could_be_smaller(self.view(), 0..self.len())
     }
 
@@ -243,7 +259,7 @@ impl Block {
         if self.view().is_narrow {
             run.retag();
         }
-        *self = Self::from_run(&run, 0..run.len(), role, None);
+        *self = Self::from_run(&run, 0..run.len(), role, (role == Role::Leaf).then_some(self));
     }
 
     /// Removes the records in `range`. For a leaf, returns how many scores left it with them.

@@ -31,7 +31,7 @@ impl<'a> Record<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn packed_name(self) -> Name<'a> {
+    fn packed_name(self) -> Name<'a> {
         let stored = Piece::of(self.block, self.spot.score_end..self.spot.end);
         layout::template(self.block).name(stored, self.spot.is_usual)
     }

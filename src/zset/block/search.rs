@@ -130,15 +130,19 @@ fn find_wide(block: &[u8], name: &[u8], hash: Hash) -> Option<usize> {
 fn find_narrow(block: &[u8], name: &[u8], hash: Hash) -> Option<usize> {
     #[inline(never)]
     fn has_name(block: &[u8], slot: Narrow, start: usize, name: &[u8]) -> bool {
-        // With so short a tag, most candidates are other names.
-        let record = Record { block, spot: slot.spot(start) };
-        record.packed_name().may_end_like(name) && record.has_name(name, &mut Scratch::default())
+        Record { block, spot: slot.spot(start) }.has_name(name, &mut Scratch::default())
     }
     let view = View { block, is_narrow: true };
+    let (slots, ending) = (view.slots(), layout::template(block).usual_ending(name));
     let (mut last, mut start) = (0, view.records_start::<{ Narrow::SIZE }>());
     view.tagged_in::<{ Narrow::SIZE }>(hash).find(|&at| {
         (last, start) = (at, start + view.narrow_size(last..at));
-        has_name(block, Narrow::read(&view.slots()[at]), start, name)
+        // With so short a tag, most candidates are other names.
+        let slot = Narrow::read(&slots[at]);
+        let ends_otherwise = |ending| block[start + slot.size() - 1] % 16 != ending;
+        let is_other =
+            slot.is_usual() && slot.size() > slot.score_len() && ending.is_some_and(ends_otherwise);
+        !is_other && has_name(block, slot, start, name)
     })
 }
 

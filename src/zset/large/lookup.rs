@@ -124,8 +124,8 @@ impl Large {
     /// Starts to fetch the leaf in which a record belongs, and finds its member meanwhile.
     #[inline(always)]
     pub fn prepare(&self, record: NewRecord) -> (Route, Option<Place>) {
-        let approach = self.list.approach(record.joined);
         let probe = self.index.probe(record.hash);
+        let approach = self.list.approach(record.joined);
         let route = self.list.arrive(approach, record.joined);
         self.list.prefetch_leaf(route.leaf);
         let (leaf, is_there) = probe.first_id();

@@ -1,7 +1,9 @@
 //! The parts of a large set, and their memory.
 
+use smallvec::SmallVec;
+
 use super::index::Index;
-use super::skiplist::{Place, Skiplist};
+use super::skiplist::Skiplist;
 use crate::zset::block::SPARE;
 use crate::zset::entry::Hash;
 use crate::zset::memory::{Relocator, size_class};
@@ -13,9 +15,19 @@ pub struct Large {
     pub(super) spare: [u8; SPARE],
     pub list: Skiplist,
     pub(super) index: Index,
-    /// After a pop, the place and the hash of the member that is next. Any other write drops it.
-    pub(super) next_pop: Option<(Place, Hash)>,
+    pub(super) next_pops: NextPops,
 }
+
+/// The hashes of the members that further pops will take, whose slots have been fetched. Any other
+/// write empties it.
+#[derive(Clone, Default)]
+pub(super) struct NextPops {
+    pub from_the_lowest: bool,
+    /// The last is taken first.
+    pub hashes: SmallVec<[Hash; POP_BATCH]>,
+}
+
+pub(super) const POP_BATCH: usize = 32;
 
 impl Large {
     pub fn heap_bytes(&self) -> usize {

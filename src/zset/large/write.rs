@@ -1,10 +1,11 @@
 //! Builds a large set and writes to it, keeping the skiplist and the index in step.
 
+use std::mem::replace;
 use std::ops::Range;
 
 use super::index::{Index, Slot};
 use super::lookup::Purpose;
-use super::parts::Large;
+use super::parts::{Large, NextPops, POP_BATCH};
 use super::skiplist::{Place, Route, Skiplist};
 use crate::zset::block::{Block, Role, Room, SPARE};
 use crate::zset::entry::{Direction, Hash, Member, NewRecord};
@@ -24,7 +25,7 @@ impl Large {
         }));
         Slot::sort_all(&mut slots);
         let index = Index::from_sorted(&slots, last_leaf);
-        let set = Self { spare: [0; SPARE], list, index, next_pop: None };
+        let set = Self { spare: [0; SPARE], list, index, next_pops: NextPops::default() };
         let mut collisions =
             slots.chunk_by(|a, b| a.hash() == b.hash()).filter(|run| run.len() > 1);
         let has_duplicate = collisions.any(|run| {
@@ -38,7 +39,7 @@ impl Large {
 
     pub fn add(&mut self, record: NewRecord, route: Route) {
         let hash = record.hash;
-        self.next_pop = None;
+        self.next_pops.hashes.clear();
         // The slot goes in while the leaf is on its way. Only a split makes it wrong.
         self.index.insert(hash, route.leaf);
         let leaf = self.list.insert(record, route, &mut self.index);
@@ -50,7 +51,7 @@ impl Large {
     /// Replaces the record at `old`, which has the same member.
     pub fn replace(&mut self, old: Place, record: NewRecord, route: Route) {
         let hash = record.hash;
-        self.next_pop = None;
+        self.next_pops.hashes.clear();
         let leaf = if self.list.len() == 1 {
             self.list.replace_only(record)
         } else {
@@ -65,6 +66,7 @@ impl Large {
     /// Removes a member if it is there, in which case it must not be the last.
     pub fn remove(&mut self, member: Member) -> bool {
         let Some(likely) = self.index.ids(member.hash).next() else { return false };
+        self.next_pops.hashes.clear();
         // The slot goes while the leaf is on its way. Only a hash collision makes that wrong.
         self.list.prefetch_leaf(likely);
         self.index.remove(member.hash, likely);
@@ -85,7 +87,6 @@ impl Large {
     /// The usual removal, compiled for just one record. It leaves the record's slot to the caller.
     #[inline(never)]
     fn remove_record(&mut self, place: Place) {
-        self.next_pop = None;
         self.list.remove(place, 1, &mut self.index);
     }
 
@@ -101,7 +102,7 @@ impl Large {
     }
 
     fn remove_many(&mut self, mut ranks: Range<usize>) {
-        self.next_pop = None;
+        self.next_pops.hashes.clear();
         while !ranks.is_empty() {
             let place = self.list.locate(ranks.start);
             self.list.prefetch_leaf(place.leaf);
@@ -117,30 +118,47 @@ impl Large {
         }
     }
 
-    /// Removes the first record in `direction`. More pops are likely, so it starts to fetch the slot
-    /// of the next, and the next leaf as this one runs out.
+    /// Removes the first record in `direction`.
     fn pop(&mut self, direction: Direction) {
-        let ascends = direction == Direction::Ascending;
-        let place = self.list.locate(if ascends { 0 } else { self.list.len() - 1 });
-        let (Place { leaf, at }, view) = (place, self.list.view(place.leaf));
-        let known = self.next_pop.filter(|&(next, _)| next == place).map(|(_, hash)| hash);
-        let hash = known.unwrap_or_else(|| view.hashes(at..at + 1)[0]);
-        let next_pop = (view.len() > 1).then(|| {
-            let hash = view.record(if ascends { 1 } else { at - 1 }).hash();
-            self.index.probe(hash);
-            (Place { leaf, at: at.saturating_sub(1) }, hash)
-        });
-        if view.len() == 2 {
-            let behind = if ascends { self.list.next(leaf) } else { self.list.previous(leaf) };
-            behind.inspect(|&behind| self.list.prefetch_leaf(behind));
+        let from_the_lowest = direction == Direction::Ascending;
+        let place = self.list.locate(if from_the_lowest { 0 } else { self.list.len() - 1 });
+        if replace(&mut self.next_pops.from_the_lowest, from_the_lowest) != from_the_lowest {
+            self.next_pops.hashes.clear();
         }
-        self.index.remove(hash, leaf);
+        let known = self.next_pops.hashes.pop();
+        let hash = known.unwrap_or_else(|| self.record(place).hash());
+        if self.next_pops.hashes.is_empty() {
+            // A batch pays only if no other write comes between the pops.
+            self.foresee_pops(place.leaf, direction, if known.is_some() { POP_BATCH } else { 1 });
+        }
+        self.index.remove(hash, place.leaf);
         self.remove_record(place);
-        self.next_pop = next_pop;
+    }
+
+    /// Starts to fetch the slots for some pops after this one, and the next leaf as `leaf` runs out.
+    #[inline(never)]
+    fn foresee_pops(&mut self, leaf: Id, direction: Direction, most: usize) {
+        let (view, hashes) = (self.list.view(leaf), &mut self.next_pops.hashes);
+        let end = view.len().min(1 + most);
+        hashes.extend_from_slice(&view.hashes(direction.ranks(1..end, view.len())));
+        match hashes[..] {
+            [only] => _ = self.index.probe(only),
+            _ => self.index.prefetch_all(hashes),
+        }
+        let behind = match direction {
+            Direction::Ascending => {
+                hashes.reverse();
+                self.list.next(leaf)
+            }
+            Direction::Descending => self.list.previous(leaf),
+        };
+        if let Some(behind) = behind.filter(|_| end == view.len() && end > 1) {
+            self.list.prefetch_leaf(behind);
+        }
     }
 
     /// All records in one block, if they fit the room.
-    #[inline]
+    #[inline(never)]
     pub fn to_block(&self, room: Room) -> Option<Block> {
         let blocks = self.list.leaf_ids().map(|leaf| self.list.block(leaf));
         let fits = self.list.len() <= room.records

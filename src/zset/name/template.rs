@@ -125,6 +125,15 @@ impl<'a> Template<'a> {
         Some((Fit(fit), target.at()))
     }
 
+    /// The last four bits that are stored of `name` if it has the usual fit, and stores anything.
+    #[inline(always)]
+    pub fn usual_ending(self, name: &[u8]) -> Option<u8> {
+        let (last, has_tail) = (*name.last()?, self.usual.has(Fit::TAIL));
+        let is_letter = last > b'9' && (has_tail || self.packs_all());
+        (!has_tail || Tail(self.tail).ends_with_digit())
+            .then_some((last % 16 + 9 * u8::from(is_letter)) % 16)
+    }
+
     /// The name that [`Template::pack`] left `stored` of.
     #[inline(always)]
     pub fn name(self, stored: Piece<'a>, is_usual: bool) -> Name<'a> {
@@ -169,16 +178,6 @@ impl<'a> Name<'a> {
         } else {
             middle
         }
-    }
-
-    /// A quick test by four bits, which most other names fail.
-    #[inline(always)]
-    pub fn may_end_like(self, name: &[u8]) -> bool {
-        let is_stored =
-            if self.fit.has(Fit::TAIL) { self.tail.ends_with_digit() } else { self.stored.len > 0 };
-        // Packed, a letter is nine more than its low bits.
-        let ([own], last) = (self.stored.padded(), name.last().copied().unwrap_or(0));
-        !is_stored || matches!(own.wrapping_sub(last) % 16, 0 | 9)
     }
 
     /// One that may end early, though not within its first `len` bytes.

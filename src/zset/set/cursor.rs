@@ -10,19 +10,28 @@ use crate::zset::memory::arena::Id;
 
 /// Not an `Iterator`, because each entry is put together in the cursor and lasts until the next.
 pub struct Cursor<'a> {
-    /// The skiplist and the leaf that the cursor is in, in a large set.
+    walk: Walk<'a>,
+    scratch: Scratch,
+}
+
+struct Walk<'a> {
+    /// The skiplist and the leaf that it is in, in a large set.
     leaf: Option<(&'a Skiplist, Id)>,
     /// The records of this block that are still to come.
     ahead: Records<'a>,
     remaining: usize,
     direction: Direction,
-    scratch: Scratch,
 }
 
 impl ZSet {
     /// The entries with these ranks, which count from the lowest whatever the direction.
     #[inline(always)]
     pub fn entries(&self, ranks: Range<usize>, direction: Direction) -> Cursor<'_> {
+        Cursor { walk: self.walk(ranks, direction), scratch: Scratch::default() }
+    }
+
+    #[inline(always)]
+    fn walk(&self, ranks: Range<usize>, direction: Direction) -> Walk<'_> {
         let place = self.locate(match direction {
             _ if ranks.is_empty() => 0,
             Direction::Ascending => ranks.start,
@@ -43,10 +52,9 @@ impl ZSet {
             Direction::Ascending => place.at..view.len(),
             Direction::Descending => 0..view.len().min(place.at + 1),
         });
-        let (remaining, scratch) = (ranks.len(), Scratch::default());
-        let cursor = Cursor { leaf, ahead, remaining, direction, scratch };
-        cursor.prefetch_following();
-        cursor
+        let walk = Walk { leaf, ahead, remaining: ranks.len(), direction };
+        walk.prefetch_following();
+        walk
     }
 
     pub fn all(&self, direction: Direction) -> Cursor<'_> {
@@ -55,45 +63,49 @@ impl ZSet {
 
     /// Gives `visit` all entries from the highest, a block at a time, until it breaks.
     pub fn each_batch(&self, mut visit: impl FnMut(&[Entry]) -> ControlFlow<()>) {
-        let (mut run, mut cursor) = (Run::default(), self.all(Direction::Descending));
-        while cursor.remaining > 0 {
-            let block = cursor.ahead.view();
+        let (mut run, mut walk) = (Run::default(), self.walk(0..self.len(), Direction::Descending));
+        while walk.remaining > 0 {
+            let block = walk.ahead.view();
             run.clear();
             run.extend(block, 0..block.len());
             if visit(&Vec::from_iter(run.entries().rev())).is_break() {
                 return;
             }
-            cursor.remaining -= block.len();
-            if cursor.remaining > 0 {
-                cursor.enter_following();
+            walk.remaining -= block.len();
+            if walk.remaining > 0 {
+                walk.enter_following();
             }
         }
     }
 }
 
-impl<'a> Cursor<'a> {
+impl Cursor<'_> {
     pub fn remaining(&self) -> usize {
-        self.remaining
+        self.walk.remaining
     }
 
     #[inline(always)]
     pub fn next_entry(&mut self) -> Option<Entry<'_>> {
-        Some(self.next_record()?.entry(&mut self.scratch))
+        Some(self.walk.next_record()?.entry(&mut self.scratch))
     }
 
     /// Moves on like `next_entry`, and spares putting the score together.
     #[inline(always)]
     pub fn next_member(&mut self) -> Option<&[u8]> {
-        Some(self.next_record()?.name(&mut self.scratch))
+        Some(self.walk.next_record()?.name(&mut self.scratch))
     }
 
     #[inline(always)]
-    pub fn for_each(mut self, mut visit: impl FnMut(Entry)) {
-        while let Some(entry) = self.next_entry() {
-            visit(entry);
+    pub fn for_each(self, mut visit: impl FnMut(Entry)) {
+        // A new scratch is cheaper than moving this one.
+        let (mut walk, mut scratch) = (self.walk, Scratch::default());
+        while let Some(record) = walk.next_record() {
+            visit(record.entry(&mut scratch));
         }
     }
+}
 
+impl<'a> Walk<'a> {
     #[inline(always)]
     fn next_record(&mut self) -> Option<Record<'a>> {
         self.remaining.checked_sub(1)?;

@@ -65,9 +65,10 @@ impl ZSet {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn shrink_to_small(&mut self) {
         if let Form::Large(large) = &self.form
+            && large.list.len() <= SMALL_AGAIN.records
             && let Some(block) = large.to_block(SMALL_AGAIN)
         {
             self.form = Form::Small(block);

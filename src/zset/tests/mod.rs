@@ -100,6 +100,34 @@ fn a_queue_stays_whole_in_both_directions() {
 }
 
 #[test]
+fn pops_from_both_ends_mix_with_other_writes() {
+    let mut pair = Pair::new(PLAIN, 15);
+    pair.churn(4000, 4000, 100);
+    while pair.set.len() > 100 {
+        let direction = if pair.rng.bool() { Direction::Ascending } else { Direction::Descending };
+        for _ in 0..pair.rng.usize(..40) {
+            pair.remove_ranks(direction.ranks(0..1, pair.set.len()));
+        }
+        // At the same end, where the next pops were foreseen.
+        let (score, member) = match direction {
+            Direction::Ascending => pair.rows.iter().nth(1),
+            Direction::Descending => pair.rows.iter().nth_back(1),
+        }
+        .cloned()
+        .unwrap();
+        match pair.rng.u8(..5) {
+            0 => pair.remove(member),
+            1 => pair.insert(score, [b"new", &member[..]].concat()),
+            2 => pair.insert(Score::zero(2), member),
+            3 => pair.remove_ranks(direction.ranks(1..3, pair.set.len())),
+            _ => {}
+        }
+        pair.set.check();
+    }
+    pair.verify();
+}
+
+#[test]
 fn a_scan_misses_nothing_while_the_index_resizes() {
     let mut pair = Pair::new(PLAIN, 5);
     pair.churn(600, 400, 100);

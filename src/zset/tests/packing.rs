@@ -45,7 +45,9 @@ proptest! {
             packed.unpack(&mut target).unwrap();
             assert_eq!((packed.len(), target.at()), (name.len(), Piece::CHUNK));
             assert_eq!(unpacked[Piece::CHUNK..], name[..]);
-            assert!(packed.may_end_like(name));
+            if let Some(last) = stored[start..].last().filter(|_| fit == template.usual) {
+                assert!(template.usual_ending(name).is_none_or(|ending| ending == last % 16));
+            }
         }
     }
 }

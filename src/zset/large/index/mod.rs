@@ -131,7 +131,7 @@ impl Index {
     }
 
     /// Lets the cache misses for a leaf's worth of members overlap.
-    fn prefetch_all(&self, hashes: &[Hash]) {
+    pub fn prefetch_all(&self, hashes: &[Hash]) {
         hashes.iter().for_each(|&hash| self.probe(hash).wait());
     }
 

@@ -5,7 +5,6 @@
 //! rare even if all scores are equal, reads the separators themselves.
 
 use std::cmp::Ordering;
-use std::hint::select_unpredictable;
 use std::mem;
 
 use super::links::{Links, Span};
@@ -149,9 +148,10 @@ impl Express {
             }
         }
         let (word, mut slot) = (leading_word(rest), 0);
-        for halvings in 1..=FANOUT.ilog2() {
-            let further = slot + (FANOUT >> halvings);
-            slot = select_unpredictable(self.words[further % FANOUT] < word, further, slot);
+        // A quarter at a time, since three comparisons side by side take no longer than one.
+        for quarter in [FANOUT / 4, FANOUT / 16, FANOUT / 64] {
+            let is_below = |number: usize| self.words[(slot + number * quarter) % FANOUT] < word;
+            slot += quarter * (1..4).map(|number| usize::from(is_below(number))).sum::<usize>();
         }
         if self.words.get(slot + 1) == Some(&word) {
             self.settle_tie(slot, word, probe)

@@ -132,7 +132,7 @@ impl Skiplist {
     }
 
     /// Searches the upper lanes, which are in the cache, and starts to fetch the block below.
-    #[inline]
+    #[inline(always)]
     pub fn approach(&self, probe: &[u8]) -> Approach<'_> {
         let mut express = &self.express[self.root];
         for _ in 1..self.height {
@@ -245,7 +245,7 @@ impl Skiplist {
     }
 
     /// The place of the record with this rank, which must exist.
-    #[inline]
+    #[inline(always)]
     pub fn locate(&self, rank: usize) -> Place {
         match rank {
             0 => Place { leaf: self.first_leaf, at: 0 },

@@ -147,10 +147,10 @@ impl Skiplist {
             if len > 1 {
                 self.edit(leaf, |block| *block = block.tidied());
             }
+            let empty = self.new_leaf(self.block(leaf).emptied());
             if at == 0 {
-                return self.add_leaf_before(leaf, separator);
+                return self.add_leaf_before(leaf, empty, separator);
             }
-            let empty = self.new_leaf(Block::empty(Role::Leaf));
             return self.attach(0, leaf, empty, separator, Span::default());
         }
         let lost_scores = view.new_scores(at..len);
@@ -166,11 +166,10 @@ impl Skiplist {
         self.update_continuation(right);
     }
 
-    /// Links an empty leaf in after `leaf` and has the two change places, so that no record moves.
-    fn add_leaf_before(&mut self, leaf: Id, separator: Separator) {
+    /// Links the leaf `empty` in after `leaf` and has the two change places, so that no record moves.
+    fn add_leaf_before(&mut self, leaf: Id, empty: Id, separator: Separator) {
         let span = self.leaves[leaf].span_of(self.block(leaf).len());
         self.add_span(leaf, Span::default() - span);
-        let empty = self.new_leaf(Block::empty(Role::Leaf));
         self.attach(0, leaf, empty, separator, Span::default());
         let (first, second) = (self.leaves[leaf].links, self.leaves[empty].links);
         self.leaves[empty].links = Links { next: leaf, continues_score: false, ..first };
