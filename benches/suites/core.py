@@ -12,14 +12,15 @@ from benches.wire import Batch, decimal
 from benches.workload import GROUP, ONE_DIMENSION, THREE_DIMENSIONS, Shape, Workload
 
 METHOD = """\
-One key, whose members are added in random order. They are named like `player:000000123`, by a UUID
-or by a number of seven digits. Three dimensions are a level (100 values), points and seconds, which
-the native set gets packed into one double. `card` does no work on the set, so it shows the cost of
-any command. A row whose name ends in a number handles that many members in each command; `top10`
-and `page100` have scores, and `byscore10` starts at a random score. `reload` saves and loads the
-whole key. In the `compact` rows, which need Redis 7.0, exzset has that `save-format` and the others
-are as before. The stores combine two keys, each a tenth of the size, that share half their members.
-A cell is empty where a contender lacks the command."""
+One key, whose members are added in random order. They are named like `player:000000123`, by a
+UUID, a number of seven digits, a Discord id, a MongoDB id, or a handle like `kq7zmwa4x_42`.
+Three dimensions are a level (100 values), points and seconds, which the native set gets packed
+into one double. `card` does no work on the set, so it shows the cost of any command. A row whose
+name ends in a number handles that many members in each command; `top10` and `page100` have
+scores, and `byscore10` starts at a random score. `reload` saves and loads the whole key. In the
+`compact` rows, which need Redis 7.0, exzset has that `save-format` and the others are as before.
+The stores combine two keys, each a tenth of the size, that share half their members. A cell is
+empty where a contender lacks the command."""
 
 RELOADS = 3
 STORES = 5
@@ -132,5 +133,8 @@ SUITE = Suite(
         "dims1": partial(measure, "1 dimension", ONE_DIMENSION),
         "uuid": partial(measure, "3 dimensions, UUIDs", Shape(naming=names.uuids)),
         "number": partial(measure, "3 dimensions, numbers", Shape(naming=names.numbers)),
+        "snowflake": partial(measure, "3 dimensions, Discord ids", Shape(naming=names.snowflakes)),
+        "objectid": partial(measure, "3 dimensions, MongoDB ids", Shape(naming=names.object_ids)),
+        "handle": partial(measure, "3 dimensions, handles", Shape(naming=names.handles)),
     },
 )

@@ -19,11 +19,13 @@ Each row has a fifth of the members of `core` (`dims256`: a fiftieth), with thre
 `timestamps` have one dimension. Where dimensions do not fit one double (`fractional3`, `dims16`,
 `dims256`), the native set holds only the one that decides the order, so it does less work.
 `-last` scores differ only in their last dimension. `prefix` members share their first 64 bytes,
-except for one member in `stranger` and one in fifty in `strangers`. In `two-kinds` every other name
-is a UUID. `nested` names come in families of 18, each a prefix of the next. Updates of equal scores
-move members to a second score. `queue` adds at the top and pops at the bottom at a steady size:
-those are its add and its remove. A peer sits out `dims256`, since TairZset stops at 255
-dimensions."""
+except for one member in `stranger` and one in fifty in `strangers`. In `two-kinds` every other
+name is a UUID, and in `all-kinds` the six kinds of `core` take turns. `uuid-wrapped` has text on
+both sides, `uuid-cases` both cases, and `uuid-strangers` a handle for one name in fifty.
+`suffixed` is a Discord id and `@guild`, and `words` have no pattern. `nested` names come in
+families of 18, each a prefix of the next. Updates of equal scores move members to a second
+score. `queue` adds at the top and pops at the bottom at a steady size: those are its add and its
+remove. A peer sits out `dims256`, since TairZset stops at 255 dimensions."""
 
 QUEUE_TURNS = 50
 TAIRZSET_DIMENSIONS = 255
@@ -35,6 +37,8 @@ def _second_score(_: scores.Random, ticks: Integers) -> Scores:
 
 _PREFIXED = names.between("tenant:0042:region:eu-west:game:championship:season:0007:player:")
 _STRANGE = names.between("bot-")
+_UPPER_UUIDS = names.upper(names.uuids)
+_KINDS = [names.players, names.numbers, names.snowflakes, names.object_ids]
 SHAPES = {
     "plain": Shape(),
     "fractional": Shape(1, scores.fractions(1)),
@@ -49,6 +53,14 @@ SHAPES = {
     "stranger": Shape(naming=names.mixed(_PREFIXED, _STRANGE, one_in=2**32)),
     "strangers": Shape(naming=names.mixed(_PREFIXED, _STRANGE, one_in=50)),
     "two-kinds": Shape(naming=names.mixed(names.players, names.uuids, one_in=2)),
+    "all-kinds": Shape(naming=names.in_turn(*_KINDS, names.uuids, names.handles)),
+    "uuid-upper": Shape(naming=_UPPER_UUIDS),
+    "uuid-cases": Shape(naming=names.in_turn(names.uuids, _UPPER_UUIDS)),
+    "uuid-wrapped": Shape(naming=names.around(names.uuids, "user:{", "}:eu")),
+    "uuid-strangers": Shape(naming=names.mixed(names.uuids, names.handles, one_in=50)),
+    "uuid-equal": Shape(3, scores.equal, _second_score, naming=names.uuids),
+    "suffixed": Shape(naming=names.around(names.snowflakes, "", "@guild")),
+    "words": Shape(naming=names.words),
     "nested": Shape(naming=names.nested),
     "nested-equal": Shape(3, scores.equal, _second_score, naming=names.nested),
     "members200": Shape(naming=names.between("player:", "." * 184)),

@@ -79,6 +79,11 @@ def test_a_batch_is_what_a_client_would_send(native):
         (names.numbers, r"\d{7}"),
         (names.uuids, r"[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}"),
         (names.mixed(names.players, names.numbers, one_in=2), r"player:\d{8}[13579]|\d{6}[02468]"),
+        (names.object_ids, r"65[\da-f]{22}"),
+        (names.snowflakes, r"\d{18}"),
+        (names.handles, r"[a-z2-7]{7,14}_\d{1,3}"),
+        (names.around(names.upper(names.object_ids), "<", ">"), r"<[\dA-F]{24}>"),
+        (names.in_turn(names.words, names.players), r"[a-z2-7]{7,14}|player:\d{8}[13579]"),
         (names.nested, r"player:\d{9}[/a-z]*"),
     ],
 )
