@@ -24,7 +24,7 @@ fn written(extras: &mut Option<Box<Extras>>, entry: Entry, given: &Belongings) -
         });
         is_changed
     }
-    (extras.is_some() || !given.are_kept()) && tell(extras, entry, given)
+    (extras.is_some() || !given.are_empty()) && tell(extras, entry, given)
 }
 
 impl Board {
@@ -115,7 +115,7 @@ impl Board {
 
     /// Removes the lowest members until at most `most` remain. Returns how many went.
     #[inline]
-    pub(super) fn trim(&mut self, most: usize) -> usize {
+    pub fn trim(&mut self, most: usize) -> usize {
         let excess = self.set.len().saturating_sub(most);
         if excess > 0 {
             self.remove_ranks(0..excess);

@@ -45,6 +45,9 @@ impl<'a> Reach<'a> {
             Self::Run { direction, count, scores, .. } => {
                 Self::Run { direction, count, scores, group }
             }
+            Self::All if group.is_some() => {
+                Self::end(Direction::Ascending, usize::MAX).within(group)
+            }
             other => other,
         }
     }

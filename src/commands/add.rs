@@ -1,9 +1,10 @@
 //! Adding members and changing whole scores.
 
+use super::common::late_cap::LateCap;
 use super::common::submission::Submission;
 use super::common::syntax::{KEY, MEMBER, SCORE_AND_MEMBER};
 use super::common::terms::{EXPIRATION, GT_OR_LT, MAXLEN, NX_OR_XX, take_term, validate};
-use crate::board::{Board, Change, Operation, Terms};
+use crate::board::{Added, Board, Change, Operation, Terms};
 use crate::error::{Error, Result, ScoreFault};
 use crate::host::declaration::{Access, Command, Effect, Keys, Syntax};
 use crate::host::{Arg, Args, Db, Family, Opened, Replay, Reply, Strings, family};
@@ -50,10 +51,19 @@ fn add(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         return Err(Error::Syntax("expected pairs of a score and a member"));
     };
     validate(terms.conditions)?;
+    let cap = LateCap::take(&mut terms, db);
     if incr {
         let [[increment, member]] = pairs else { return Err(Error::IncrWithManyPairs) };
-        return increment_member(name, increment.bytes(), *member, terms, db, reply);
+        increment_member(name, increment.bytes(), *member, terms, db, reply)?;
+        return cap.apply(db, name, c"exzincr");
     }
+    let done = add_pairs(name, pairs, terms, db)?;
+    reply.count(if count_changed { done.added + done.changed } else { done.added });
+    cap.apply(db, name, c"exzadd")
+}
+
+#[inline(always)]
+fn add_pairs(name: Arg, pairs: &[[Arg; 2]], terms: Terms, db: &mut Db) -> Result<Added> {
     let (key, mut writes) =
         (db.write_members(name, pairs.iter().map(|pair| pair[1]), terms), Writes::default());
     let dims = parse_pairs(pairs, key.schema(), &mut writes)?;
@@ -69,8 +79,7 @@ fn add(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
             key.commit(c"exzadd", Replay::As(c"EXZADD", &with_deadline(terms, deadline, pairs)))
         }
     }
-    reply.count(if count_changed { done.added + done.changed } else { done.added });
-    Ok(())
+    Ok(done)
 }
 
 /// The arguments again, with the deadline as a Unix time.

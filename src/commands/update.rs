@@ -3,6 +3,7 @@
 use std::mem::take;
 
 use super::common::details::{DATA, GROUPS, take_detail};
+use super::common::late_cap::LateCap;
 use super::common::order::{FROM_THE_LOWEST, TIES, take_order};
 use super::common::submission::Submission;
 use super::common::syntax::{DIMENSION, KEY, MEMBER, REV, dimension_index, take_dimension};
@@ -69,6 +70,7 @@ fn update(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     let given_dims = take_options(args, &mut submission)?;
     let has_changes = !args.is_empty() || submission.update.details.are_kept();
     submission.update.terms.conditions.only_existing |= !has_changes;
+    let cap = LateCap::take(&mut submission.update.terms, db);
     let key = db.write_members(name, [member].into_iter(), submission.update.terms);
     let stays_missing = submission.update.terms.conditions.only_existing
         && key.as_ref().is_ok_and(|key| key.board().is_none());
@@ -93,7 +95,8 @@ fn update(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     for change in &submission.update.changes {
         dimension_index(change.dimension as i64, dims)?;
     }
-    submission.run(key, dims, member.bytes(), c"exzupdate", reply)
+    submission.run(key, dims, member.bytes(), c"exzupdate", reply)?;
+    cap.apply(db, name, c"exzupdate")
 }
 
 /// Returns `DIMS`, if it is given.

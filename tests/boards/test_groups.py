@@ -126,14 +126,15 @@ def test_the_list_of_groups_is_in_byte_order_and_can_be_paged(db):
     assert db("EXZGROUPS", "key", "COUNT", 0) == db("EXZGROUPS", "none") == []
 
 
-def test_a_range_store_catches_up_within_its_group(db):
+@pytest.mark.parametrize("selection", ["0 0 REV", "0 -1", "- + BYLEX", "0 9 BYSCORE"])
+def test_a_range_store_catches_up_within_its_group(db, selection):
     writes = [
         ("EXZUPDATE", "key", member, "DIMS", 1, "PXAT", time, "GROUPS", 1, group, "SET", 0, score)
         for score, (member, group, time) in enumerate(
             [("ann", "FR", FAR_MS), ("old", "FR", 1), ("bob", "DE", FAR_MS), ("cy", "DE", 1)]
         )
     ]
-    store = ("EXZRANGESTORE", "best", "key", 0, 0, "REV", "IN", "FR")
+    store = ("EXZRANGESTORE", "best", "key", *selection.split(), "IN", "FR")
     with paused_after(db, *writes, store):
         assert db("EXZRANGE", "best", 0, -1) == ["ann"]
         assert db("EXZRANGE", "key", 0, -1) == ["ann", "bob", "cy"]

@@ -144,3 +144,20 @@ def test_the_timer_takes_the_largest_sums_of_a_step_first(start_server):
     wait_until(lambda: db("EXZCARD", "k") == 0, "the step has left")
     slid = [int(word) for command in appended.commands()[2:] for word in command.split()[3:]]
     assert slid == list(range(499, 0, -1))
+
+
+@pytest.mark.parametrize(("most", "left"), [(2, ["low", "high"]), (1, ["high"])])
+@pytest.mark.parametrize(
+    "write",
+    [
+        "EXZADD key MAXLEN {} PXAT 1 9 late 8 later",
+        "EXZADD key INCR MAXLEN {} EXAT 1 9 late",
+        "EXZUPDATE key late MAXLEN {} PXAT 1 DATA x SET 0 9",
+    ],
+)
+def test_a_cap_first_takes_what_its_own_write_made_overdue(start_server, write, most, left):
+    server = start_server({"appendonly": "yes"})
+    server.admin("EXZADD", "key", 1, "low", 2, "high")
+    assert atomically(server.admin, write.format(most).split(), ("EXZCARD", "key"))[1] == most
+    server.restart()
+    assert server.admin("EXZRANGE", "key", 0, -1) == left

@@ -21,6 +21,15 @@ impl Belongings<'_> {
     pub const NOTHING: Self =
         Self { deadline: Some(None), data: Some(b""), groups: Some(Vec::new()) };
 
+    /// Whether there is nothing in them for a part to keep.
+    #[inline(always)]
+    pub fn are_empty(&self) -> bool {
+        let Self { deadline, data, groups } = self;
+        deadline.flatten().is_none()
+            && data.is_none_or(<[u8]>::is_empty)
+            && groups.as_ref().is_none_or(Vec::is_empty)
+    }
+
     #[inline(always)]
     pub fn are_kept(&self) -> bool {
         matches!(self, Self { deadline: None, data: None, groups: None })

@@ -2,6 +2,7 @@
 
 pub mod details;
 pub mod inputs;
+pub mod late_cap;
 pub mod order;
 pub mod row;
 pub mod selection;
