@@ -158,6 +158,11 @@ def test_what_is_left_out_is_said(tool):
     assert tool.rows() == ROWS
 
 
+def test_quotes_that_may_hide_rows_are_pointed_out(tool):
+    content = 'Name,Points,Time,Remark\na,1,1,"fast\nb,2,2,\nc,3,3,6 ft 2"\nd,4,4,"two\nlines"\n'
+    assert "looks like several: lines 2 to 4.\n" in tool.load(content, *RACE)
+
+
 def test_a_member_may_be_called_total(tool):
     tool.load(scored("Total", "ann"), *RACE)
     tool.load(scored("ann", "Sum"), *RACE, "--no-totals")

@@ -32,7 +32,7 @@ def _text(argument: str) -> str:
 def _dimension(argument: str) -> Heading:
     heading = Heading.parse(_text(argument).replace(":lower:int", ":int:lower"))
     if not heading.name.strip():
-        raise ValueError("it needs the name of a column")
+        raise click.BadParameter("it needs the name of a column")
     return heading._replace(name=heading.name.strip())
 
 
@@ -40,7 +40,7 @@ def _encoding(name: str) -> str:
     try:
         b"\0\0\0\0".decode(name)
     except (LookupError, ValueError):
-        raise ValueError(f"{quoted(name)} is not an encoding that Python knows") from None
+        raise click.BadParameter(f"{quoted(name)} is not an encoding that Python knows") from None
     return name
 
 

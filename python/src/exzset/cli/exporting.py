@@ -5,7 +5,6 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,7 +14,8 @@ from .messages import Failure
 from .server import Client
 from .terminal import progress
 
-_ROWS_AT_ONCE = 500
+# With the largest data that a member may have, this many rows are 16 MB.
+_ROWS_AT_ONCE = 250
 _FEWEST_OF_A_SHARD = 50
 
 
@@ -26,10 +26,10 @@ def export(client: Client, name: str, path: str, as_json: bool, bom: bool) -> No
     with _output(path) as file, progress("Exporting", board.size(), not file.isatty()) as done:
         if bom:
             file.write("\ufeff".encode())
-        written = 0
-        while chunk := list(islice(lines, _ROWS_AT_ONCE)):
-            file.write("".join(chunk).encode())
-            done(written := written + len(chunk))
+        for number, line in enumerate(lines):
+            file.write(line.encode())
+            if not number % _ROWS_AT_ONCE:
+                done(number)
 
 
 @contextmanager

@@ -51,9 +51,9 @@ def check(
     numbers, decisions = Numbers(reading.decimal_mark), []
     while True:
         try:
-            table = _table(partial(source.lines, encoding or "UTF-8"), wanted, reading.as_json)
+            lines, notes, spool = partial(source.lines, encoding or "UTF-8"), Notes(), Spool()
+            table = _table(lines, wanted, reading.as_json, notes)
             numbers.expect(table.separator, table.exported)
-            notes, spool = Notes(), Spool()
             results = Results(table, choose(table), numbers, notes)
             for batch in results.read(reading.totals, lambda: source.position):
                 if numbers.doubt and numbers.mark:
@@ -63,10 +63,6 @@ def check(
             if not numbers.doubt:
                 if numbers.note:
                     decisions.append(f"{numbers.note}: --decimal decides")
-                if table.has_title:
-                    decisions.append(
-                        f"the header is line {table.header_line}: all above was left out"
-                    )
                 return Checked(table, spool, spool.repeated_members(), [*decisions, *notes])
             numbers.settle()
         except Undecodable as error:
@@ -79,7 +75,7 @@ def check(
             raise Failure(f"a temporary file failed (TMPDIR says where they go): {error}") from None
 
 
-def _table(lines: Lines, wanted: Collection[str], as_json: bool | None) -> Table:
+def _table(lines: Lines, wanted: Collection[str], as_json: bool | None, notes: Notes) -> Table:
     head, size = [], 0
     for line in islice(lines(), _LAST_HEADER_LINE):
         head.append(line)
@@ -92,7 +88,7 @@ def _table(lines: Lines, wanted: Collection[str], as_json: bool | None) -> Table
             else f"the first {len(head)} lines have no header"
         )
     if not (_JSON_START.match(start) if as_json is None else as_json):
-        return CsvTable(lines, head, wanted)
+        return CsvTable(lines, head, wanted, notes)
     if start.startswith("["):
         raise Failure("the file is a JSON array, not JSON Lines: jq -c '.[]' converts it")
     return JsonTable(lines)

@@ -7,7 +7,7 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from ..messages import Failure, listed, quoted
+from ..messages import Failure, Notes, listed, quoted
 from .exported import Heading, is_export, text_of
 from .source import LONGEST_ROW
 from .table import Lines, Row, Table, folded, place_of
@@ -43,17 +43,20 @@ def _candidates(head: list[str]) -> Iterator[_Candidate]:
 
 
 class CsvTable(Table):
-    def __init__(self, lines: Lines, head: list[str], wanted: Collection[str]) -> None:
+    def __init__(
+        self, lines: Lines, head: list[str], wanted: Collection[str], notes: Notes
+    ) -> None:
         csv.field_size_limit(2 * LONGEST_ROW)  # So that the limit of a row comes first.
         names = set(map(folded, wanted))
         if (best := max(_candidates(head), key=lambda row: row.merit(names), default=None)) is None:
             raise Failure("the file is not text")
-        self._lines = lines
+        self._lines, self._notes = lines, notes
         self.separator, self.header_line, self._skipped, titles = best
         self.exported = is_export(titles)
         self.header = list(map(text_of, titles)) if self.exported else titles
         above = "".join(head[: self.header_line - 1])
-        self.has_title = bool(above.replace(self.separator, "").strip())
+        if above.replace(self.separator, "").strip():
+            notes.add(f"the header is line {self.header_line}: all above was left out")
 
     def rows(self, names: Sequence[str]) -> Iterator[Row]:
         places = []
@@ -86,6 +89,10 @@ class CsvTable(Table):
                     width = width or max(len(cells), named)
                     if len(cells) != width or (width > named and "".join(cells[named:]).strip()):
                         raise self._misshapen(line, cells, named, width)
+                    # Two stray quotes make valid CSV, and hide the rows between them.
+                    if len(raw) > 1 and "".join(cells).count(self.separator) >= named - 1:
+                        where = f"lines {line} to {line + len(raw) - 1}"
+                        self._notes.add("quotes make one row of what looks like several", where)
                     member = cells[members]
                     if member != member.strip() and not _in_quotes(member, raw):
                         cells[members] = member.strip()

@@ -25,7 +25,7 @@ _GROUPS_REMEMBERED = 10_000
 _TOTAL = re.compile(
     r"(grand )?(totals?|totale|totaal|totalt|sum|summe|summa|suma|soma|average|gesamt|gesamtsumme"
     r"|gesamtergebnis|insgesamt|total général|total general|razem|celkem|toplam|итого|всего"
-    r"|合計|総計|合计|总计|總計|합계)\W*(\(.*\))?"
+    r"|合計|総計|合计|总计|總計|합계)\W{0,9}(\(.*\))?"
 )
 
 

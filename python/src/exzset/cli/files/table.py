@@ -19,7 +19,6 @@ class Table(ABC):
     header_line: int
     exported: bool
     separator = ""
-    has_title = False
 
     @abstractmethod
     def rows(self, names: Sequence[str]) -> Iterator[Row]:
