@@ -159,3 +159,12 @@ def test_a_waiter_with_just_enough_rights_is_served(server, db, pop):
     db("ACL", "SETUSER", "worker", "resetkeys", "~key", "~other", "-@all", f"+{pop.name}")
     db("EXZADD", "key", 1, "job")
     assert worker.read() == pop.reply("key", "job", "1")
+
+
+def test_the_order_holds_when_the_timer_sees_the_end_of_the_pause_first(server, db):
+    first = block(server, "EXBZPOPMIN", "key", 0)
+    add_and_pause(db, 1, "m1", 2, "m2")
+    second = block(server, "EXBZPOPMIN", "key", 0)
+    # The sleep lets the timer fall due before the server turns to either client.
+    db.pipeline([("CLIENT", "UNPAUSE"), ("DEBUG", "SLEEP", 0.02)])
+    assert [first.read(), second.read()] == [["key", "m1", "1"], ["key", "m2", "2"]]

@@ -14,8 +14,10 @@ use crate::host::api::strings::{Arg, Strings};
 
 pub(in crate::host) const POLL_MILLISECONDS: i64 = 5;
 
-/// Each database's number and key whose waiters are to be woken, and its turn.
-type Held = BTreeMap<(c_int, Vec<u8>), usize>;
+/// Each database's number and key whose waiters are to be woken, and its turn. One without a turn
+/// has been signalled. It stays until the next poll, since the server may run a command that waited
+/// for the pause before it serves them.
+type Held = BTreeMap<(c_int, Vec<u8>), Option<usize>>;
 
 fn held() -> MutexGuard<'static, Held> {
     static HELD: Mutex<Held> = Mutex::new(Held::new());
@@ -40,14 +42,14 @@ pub(in crate::host) fn holds(db: &Db, key: Arg) -> bool {
 /// Whether a client that the key woke must go on waiting. It is then woken again later.
 pub(in crate::host) fn hold_back(db: &Db, key: Arg) -> bool {
     // A pause may end between two waiters, and the second must not pass the first.
-    if holds(db, key) {
+    if holds(db, key) && held()[&place(db, key)].is_some() {
         return true;
     }
     if !is_paused() {
         return false;
     }
     let turn = held().len();
-    held().insert(place(db, key), turn);
+    held().insert(place(db, key), Some(turn));
     alarm::ring_by(clock::now() + POLL_MILLISECONDS);
     true
 }
@@ -61,16 +63,18 @@ pub(in crate::host) fn release(db: &Db, keys: &[Arg]) {
     }
 }
 
-/// Wakes all who were held back, if the pause is over. Returns whether any are still held.
+/// Wakes all who were held back, if the pause is over. Returns whether to poll again.
 pub(in crate::host) fn wake_held(db: &mut Db) -> bool {
     if is_paused() {
         return !held().is_empty();
     }
     let mut keys = Vec::from_iter(take(&mut *held()));
+    keys.retain(|(_, turn)| turn.is_some());
     keys.sort_by_key(|&(_, turn)| turn);
     for ((database, key), _) in keys {
         db.select(database);
         release(db, Strings::of(&[&key]).args());
+        held().insert((database, key), None);
     }
-    false
+    !held().is_empty()
 }
