@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from scripts import debian, libclang
-from scripts.tools import CACHE, require, run
+from scripts.tools import CACHE, ROOT, require, run
 
 GLIBC = "2.17"
 ZIG = CACHE / "dist-venv/bin"
@@ -37,8 +37,10 @@ def build(processor: str) -> None:
     if not rustc_has(target):
         os.environ["RUSTC"] = str(debian_rustc(target))
     os.environ["PATH"] = f"{ZIG}{os.pathsep}{os.environ['PATH']}"
+    # Zig names headers below the current folder by relative paths, which bindgen would not find.
+    os.chdir(ROOT / "src")
     # The two may have different compilers, which cannot share a folder.
-    options = [f"--target={target}.{GLIBC}", f"--target-dir=target/dist-{processor}"]
+    options = [f"--target={target}.{GLIBC}", f"--target-dir={ROOT}/target/dist-{processor}"]
     libclang.run_with_bindgen(["cargo", "zigbuild", "--locked", "--release", *options])
 
 
