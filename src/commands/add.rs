@@ -55,11 +55,12 @@ fn add(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
     if incr {
         let [[increment, member]] = pairs else { return Err(Error::IncrWithManyPairs) };
         increment_member(name, increment.bytes(), *member, terms, db, reply)?;
-        return cap.apply(db, name, c"exzincr");
+    } else {
+        let done = add_pairs(name, pairs, terms, db)?;
+        reply.count(if count_changed { done.added + done.changed } else { done.added });
     }
-    let done = add_pairs(name, pairs, terms, db)?;
-    reply.count(if count_changed { done.added + done.changed } else { done.added });
-    cap.apply(db, name, c"exzadd")
+    cap.apply(db, name, if incr { c"exzincr" } else { c"exzadd" });
+    Ok(())
 }
 
 #[inline(always)]

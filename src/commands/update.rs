@@ -96,7 +96,8 @@ fn update(args: &mut Args, db: &mut Db, reply: &mut Reply) -> Result<()> {
         dimension_index(change.dimension as i64, dims)?;
     }
     submission.run(key, dims, member.bytes(), c"exzupdate", reply)?;
-    cap.apply(db, name, c"exzupdate")
+    cap.apply(db, name, c"exzupdate");
+    Ok(())
 }
 
 /// Returns `DIMS`, if it is given.

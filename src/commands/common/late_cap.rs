@@ -5,9 +5,9 @@
 
 use std::ffi::CStr;
 
+use super::terms::replay_of_trim;
 use crate::board::Terms;
-use crate::error::Result;
-use crate::host::{Arg, Db, Replay, Strings, clock};
+use crate::host::{Arg, Db, Replay, clock};
 
 pub struct LateCap(Option<usize>);
 
@@ -19,20 +19,22 @@ impl LateCap {
         Self(terms.most.take_if(|_| terms.deadline.is_some_and(has_passed)))
     }
 
+    /// The write has replied by now, so this cannot fail.
     #[inline(always)]
-    pub fn apply(self, db: &mut Db, name: Arg, event: &CStr) -> Result<()> {
-        self.0.map_or(Ok(()), |most| trim(most, db, name, event))
+    pub fn apply(self, db: &mut Db, name: Arg, event: &CStr) {
+        if let Some(most) = self.0 {
+            trim(most, db, name, event);
+        }
     }
 }
 
 #[cold]
-fn trim(most: usize, db: &mut Db, name: Arg, event: &CStr) -> Result<()> {
+fn trim(most: usize, db: &mut Db, name: Arg, event: &CStr) {
     let terms = Terms { most: Some(most), ..Terms::default() };
-    let mut key = db.write_members(name, std::iter::empty(), terms)?;
-    if let Some(last) = key.board_mut().and_then(|board| board.trim(most).checked_sub(1)) {
-        let mut words = Strings::default();
-        words.push_option(b"0", last);
-        key.commit(event, Replay::As(c"EXZREMRANGEBYRANK", &words));
+    // Another module may have given the key another type, on hearing of the write.
+    let Ok(mut key) = db.write_members(name, std::iter::empty(), terms) else { return };
+    if let trimmed @ 1.. = key.board_mut().map_or(0, |board| board.trim(most)) {
+        let (command, words) = replay_of_trim(trimmed);
+        key.commit(event, Replay::As(command, &words));
     }
-    Ok(())
 }

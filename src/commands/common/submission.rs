@@ -2,6 +2,7 @@
 
 use std::ffi::CStr;
 
+use super::terms::replay_of_trim;
 use crate::board::{Board, Lengths, Submitted, Token, Update};
 use crate::error::{Error, Result};
 use crate::host::{Db, Replay, Reply, Strings, WriteKey, clock};
@@ -83,11 +84,8 @@ impl<'a> Submission<'a> {
         done: &Submitted,
         time: Option<i64>,
     ) -> (&'static CStr, Strings) {
+        let Some(score) = &done.score else { return replay_of_trim(done.trimmed) };
         let mut words = Strings::default();
-        let Some(score) = &done.score else {
-            words.push_option(b"0", done.trimmed - 1);
-            return (c"EXZREMRANGEBYRANK", words);
-        };
         let Update { changes, terms, details, .. } = &self.update;
         let is_add = time.is_none() && details.are_kept();
         if !is_add {

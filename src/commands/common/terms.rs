@@ -1,9 +1,11 @@
 //! The options that say on what terms a score is written: conditions, a cap, a deadline.
 
+use std::ffi::CStr;
+
 use crate::board::{Conditions, Terms};
 use crate::error::{Error, Result};
 use crate::host::declaration::Syntax;
-use crate::host::{Args, clock};
+use crate::host::{Args, Strings, clock};
 use crate::limits;
 
 pub const NX_OR_XX: Syntax =
@@ -105,4 +107,11 @@ pub fn validate(conditions: Conditions) -> Result<()> {
         return Err(Error::GtWithLtOrNx);
     }
     Ok(())
+}
+
+/// The command that removes what a cap has, which is at least one member.
+pub fn replay_of_trim(trimmed: usize) -> (&'static CStr, Strings) {
+    let mut words = Strings::default();
+    words.push_option(b"0", trimmed - 1);
+    (c"EXZREMRANGEBYRANK", words)
 }
