@@ -8,7 +8,7 @@ use super::arguments::Args;
 use super::declaration::{Command, Effect, Keys};
 use super::output::Output;
 use super::reply::Reply;
-use super::{command_info, counted_keys};
+use super::{command_info, counted_keys, output};
 use crate::error::{Error, Result};
 use crate::host::api::db::{Db, Waiting};
 use crate::host::api::functions::{ERR, OK};
@@ -48,6 +48,7 @@ pub(crate) use family;
 
 pub fn register(loader: &Loader, families: &[Family]) -> Result<(), LoadError> {
     counted_keys::detect(loader);
+    output::detect(loader);
     for &EntryPoint(command, entry_point) in families.iter().copied().flatten() {
         let name = CString::new(command.name).expect("a name has no NUL");
         let flags = CString::new(flags(command)).expect("flags have no NUL");

@@ -1,15 +1,24 @@
 //! Sends the elements of a reply, at once or when the command has ended.
 //!
 //! Valkey requires that a write notifies before it replies, since a subscriber may hold the reply
-//! up. So all that a writing command replies waits here until its handler has returned.
+//! up. So there, all that a writing command replies waits until its handler has returned. Redis is
+//! spared that, since it costs a pop several per cent.
 
 use std::ffi::{CString, c_long, c_longlong};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use redis_module::raw::RedisModuleCtx;
 use smallvec::SmallVec;
 
 use crate::bytes::Buffer;
 use crate::error::Error;
+use crate::host::api::loader::Loader;
+
+static WRITES_HOLD: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn detect(loader: &Loader) {
+    WRITES_HOLD.store(loader.is_valkey(), Relaxed);
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Element {
@@ -39,7 +48,8 @@ impl Output {
     ///
     /// `ctx` must be the context of a command or its callback, and outlive the result.
     #[inline(always)]
-    pub unsafe fn new(ctx: *mut RedisModuleCtx, holds: bool) -> Self {
+    pub unsafe fn new(ctx: *mut RedisModuleCtx, is_write: bool) -> Self {
+        let holds = is_write && WRITES_HOLD.load(Relaxed);
         Self { ctx, holds, held: SmallVec::new(), held_bytes: Buffer::default() }
     }
 
