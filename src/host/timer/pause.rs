@@ -33,16 +33,20 @@ pub(in crate::host) fn is_paused() -> bool {
     unsafe { api!(RedisModule_AvoidReplicaTraffic)() != 0 }
 }
 
+fn turn_of(db: &Db, key: Arg) -> Option<Option<usize>> {
+    let held = held();
+    if held.is_empty() { None } else { held.get(&place(db, key)).copied() }
+}
+
 /// Whether the key has waiters that are yet to be woken after a pause.
 pub(in crate::host) fn holds(db: &Db, key: Arg) -> bool {
-    let held = held();
-    !held.is_empty() && held.contains_key(&place(db, key))
+    turn_of(db, key).is_some()
 }
 
 /// Whether a client that the key woke must go on waiting. It is then woken again later.
 pub(in crate::host) fn hold_back(db: &Db, key: Arg) -> bool {
     // A pause may end between two waiters, and the second must not pass the first.
-    if holds(db, key) && held()[&place(db, key)].is_some() {
+    if turn_of(db, key).flatten().is_some() {
         return true;
     }
     if !is_paused() {
