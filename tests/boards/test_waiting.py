@@ -67,6 +67,14 @@ def test_a_move_into_an_empty_board_wakes_the_next_client(server, db):
     assert (mover.read(), last.read()) == ([["ann", "1#1"]], ["key", "ann", "1#1"])
 
 
+def test_a_woken_move_carries_data_and_groups(server, db):
+    mover = block(server, "EXBZMOVE", "key", "full", "MIN", 0)
+    db("EXZUPDATE", "key", "bob", "DATA", "Bob", "GROUPS", 1, "DE", "SET", "points", 2)
+    assert mover.read() == [["bob", "2#0"]]
+    assert db("EXZPAGE", "full", 0, 5, "IN", "DE", "WITHDATA") == [[0, "bob", "2#0", "Bob"]]
+    assert db("EXZGROUPS", "key") == []
+
+
 def test_a_woken_move_that_does_not_fit_leaves_the_member(server, db):
     mover = block(server, "EXBZMOVE", "key", "other", "MIN", 0)
     db("EXZCREATE", "other", "DIM", "points", "INT", "DIM", "seconds")

@@ -148,6 +148,24 @@ def test_unlink_frees_a_large_key_in_the_background(db, size, in_background):
     assert db.info("memory")["lazyfreed_objects"] - before == in_background
 
 
+@pytest.mark.parametrize(
+    "writes",
+    [
+        [(m, "GROUPS", 16, *range(16 * m, 16 * m + 16)) for m in range(10)],
+        [("ann", "ONCE", token, 3600) for token in range(5000)],
+    ],
+    ids=["groups", "tokens"],
+)
+def test_a_small_set_with_a_large_part_is_freed_in_the_background(db, writes):
+    wait_until_all_is_freed(db)
+    db("EXZCREATE", "key", "DIM", "points")
+    db.pipeline(("EXZUPDATE", "key", *words, "INCR", 0, 1) for words in writes)
+    before = db.info("memory")["lazyfreed_objects"]
+    db("UNLINK", "key")
+    wait_until(lambda: db.info("memory")["lazyfreed_objects"] > before, "the key is freed")
+    wait_until_all_is_freed(db)
+
+
 def test_writes_go_on_while_an_asynchronous_flush_frees(db):
     for _ in range(5):
         add_members(db, "large", 5000)
