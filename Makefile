@@ -110,7 +110,7 @@ lint: $(VENV)/ready ## Check formatting, lints and types, in Rust and Python
 		-- -D warnings
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
-	$(VENV)/bin/mypy
+	$(VENV)/bin/python -m mypy
 
 # Valgrind only sees allocations that go through libc's malloc, as this Valkey's do.
 memcheck: $(TEST_INPUTS) ## Run the integration tests with the servers under valgrind
