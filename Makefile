@@ -101,13 +101,14 @@ test-arm: $(call portable,aarch64) $(VENV)/ready $(TAIR_VENV)/ready ## Run the c
 		tests/timed/test_windows.py tests/faults/test_compact.py \
 		tests/faults/test_released_data.py $(ARGS)
 
+# Clippy links nothing, so it needs neither libFuzzer nor the fuzzers' debug information.
 lint: $(VENV)/ready ## Check formatting, lints and types, in Rust and Python
-	@$(SCRIPT).tools cargo cargo-fmt cargo-clippy c++
+	@$(SCRIPT).tools cargo cargo-fmt cargo-clippy
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	$(CARGO) clippy $(SHARED) --all-targets --all-features -- -D warnings
-	$(CARGO) clippy $(SHARED) --all-targets --all-features --manifest-path fuzz/Cargo.toml \
-		-- -D warnings
+	CUSTOM_LIBFUZZER_PATH=./unused $(CARGO) clippy $(SHARED) --all-targets --all-features \
+		--manifest-path fuzz/Cargo.toml --config profile.release.debug=false -- -D warnings
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/python -m mypy

@@ -12,7 +12,6 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = ROOT / ".cache"
 
 HOW_TO_GET = {
-    "c++": "install a C++ compiler (Debian: `apt install build-essential`)",
     "cargo": "install Rust from https://rustup.rs",
     "cargo-clippy": "run `rustup component add clippy`",
     "cargo-fmt": "run `rustup component add rustfmt`",

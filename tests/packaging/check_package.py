@@ -1,5 +1,7 @@
 """The sources build outside the checkout. Slow, so only `make check-package` names this file."""
 
+import shutil
+
 import pytest
 
 from harness import ROOT
@@ -9,7 +11,11 @@ pytestmark = pytest.mark.timeout(1800)
 
 @pytest.fixture(scope="module")
 def shared_target(tmp_path_factory):
-    return tmp_path_factory.mktemp("target")
+    """Starts with the dependencies that the checkout has compiled."""
+    target = tmp_path_factory.mktemp("target")
+    if (ROOT / "target/release").exists():
+        shutil.copytree(ROOT / "target/release", target / "release")
+    return target
 
 
 @pytest.fixture
