@@ -5,7 +5,7 @@ use std::ffi::{CStr, c_char, c_int};
 
 use redis_module::raw::{self, RedisModuleCtx, RedisModuleNotificationFunc, RedisModuleString};
 
-use crate::call::{Call, Reply};
+use crate::call::Call;
 use crate::status::OK;
 use crate::strings;
 use crate::value::contents;
@@ -40,7 +40,6 @@ pub unsafe extern "C" fn notify(
 ) -> c_int {
     // SAFETY: the context and the strings are live.
     let (call, event, key) = unsafe { (Call::of(ctx), CStr::from_ptr(event), strings::bytes(key)) };
-    assert_eq!(call.reply.get(), Reply::None, "a write notifies before it replies");
     match event.to_bytes() {
         b"exzexpired" | b"exzslid" => settle_lapse(call, key),
         b"del" if !call.effects.borrow().signalled.contains(key) => {
@@ -55,8 +54,14 @@ pub unsafe extern "C" fn notify(
 fn settle_lapse(call: &Call, key: &[u8]) {
     let (effects, after) = (&mut *call.effects.borrow_mut(), call.keyspace.borrow());
     let before = effects.before.insert(key.into(), contents(after.get(key)));
-    assert!(before.is_some_and(|before| before != effects.before[key]), "nothing has lapsed");
+    // A capped write whose deadline has passed lapses within its own call, and is settled here too.
+    let follows_a_write = effects.notified.remove(key);
+    effects.stored.remove(key);
+    let has_changed = before.is_some_and(|before| before != effects.before[key]);
+    assert!(has_changed || follows_a_write, "nothing has lapsed");
     assert!(effects.signalled.remove(key), "watchers hear of a lapse");
-    assert!(!effects.replicated.is_empty(), "a lapse is replicated");
-    effects.lapses.append(&mut effects.replicated);
+    // The timer may have ended another key's tokens just before, which sends no event.
+    let own: Vec<_> = effects.replicated.extract_if(.., |words| words[1] == key).collect();
+    assert!(!own.is_empty(), "a lapse is replicated");
+    effects.lapses.extend(own);
 }
