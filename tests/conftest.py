@@ -1,6 +1,7 @@
 """Fixtures that start servers, and marks that select tests for the server and protocol in use."""
 
 import contextlib
+import signal
 
 import pytest
 import redis
@@ -26,6 +27,8 @@ MARKS = [
 
 
 def pytest_configure(config):
+    # A shell's background job ignores Ctrl-C, and the programs that tests interrupt would too.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for mark in MARKS:
         config.addinivalue_line("markers", mark)
     try:
