@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness import ReplyError, key_slot, wait_for_sync, wait_until
+from harness import ReplyError, key_slot, wait_until
 from harness.workload import Workload, Writer, check_reply, contents
 from timed.clock import now
 from timed.keys import SHORT_WINDOW
@@ -75,6 +75,6 @@ def test_finished_cancelled_and_cut_by_a_failover(start_cluster, start_server, s
         wait_until(lambda db=server.admin: db("EXZCARD", f"{TAG}fading") == 0, "the steps leave")
         wait_until(lambda db=server.admin: db("EXZCARD", f"{TAG}brief") <= 50, "members expire")
     assert contents(owner) == contents(twin)
-    wait_until(lambda: owner.digest() == twin.digest(), "the tokens have ended")
-    wait_for_sync(cluster.replica_of[owner], owner)
-    assert owner.digest() == cluster.replica_of[owner].digest() == twin.digest()
+    # The last tokens may end between any two of the digests.
+    replica = cluster.replica_of[owner]
+    wait_until(lambda: owner.digest() == replica.digest() == twin.digest(), "all three agree")
